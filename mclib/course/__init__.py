@@ -1,0 +1,1 @@
+"""The ``mclib`` command: open the workbook, run lessons and turn them into slides."""

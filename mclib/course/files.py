@@ -1,0 +1,76 @@
+"""Reading notebooks, and writing files so that nobody's work is lost."""
+
+import json
+import os
+import tempfile
+import uuid
+import warnings
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from mclib.course.errors import CourseError
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """Load a notebook in the current format, with or without a byte-order mark or CRLF."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise CourseError(f"cannot read {path}: {error.strerror}") from error
+    try:
+        notebook = _parse(raw)
+    except nbformat.ValidationError as error:
+        raise CourseError(f"{path} is a damaged notebook: {error.message[:120]}") from error
+    except ValueError as error:
+        raise CourseError(f"{path} is a damaged notebook: {error}") from error
+    except (AttributeError, KeyError, TypeError) as error:
+        raise CourseError(f"{path} is a damaged notebook: its cells are malformed") from error
+    for cell in notebook.cells:
+        cell.source = cell.source.replace("\r\n", "\n")
+    return notebook
+
+
+def _parse(raw: bytes) -> NotebookNode:
+    try:
+        content = json.loads(raw)  # given bytes, json detects the encoding and skips a BOM
+    except ValueError as error:
+        raise ValueError(f"it is not JSON ({error})") from error
+    if not isinstance(content, dict) or not isinstance(content.get("nbformat"), int):
+        raise ValueError("it has no nbformat version")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # missing and repeated cell ids, which nbformat repairs
+        notebook = nbformat.convert(nbformat.reader.reads(json.dumps(content)), 4)
+        _, notebook = nbformat.validator.normalize(nbformat.v4.upgrade(notebook))
+        nbformat.validate(notebook, relax_add_props=True)
+    return notebook
+
+
+def notebook_bytes(notebook: NotebookNode) -> bytes:
+    """The notebook as it is saved: UTF-8 with LF line ends on every system."""
+    return (nbformat.v4.writes(notebook) + "\n").encode()
+
+
+def make_folder(folder: Path) -> None:
+    """Create the folder if need be, and find out now whether files can be written in it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except FileExistsError as error:
+        raise CourseError(f"cannot write in {folder}: it is a file, not a folder") from error
+    except OSError as error:
+        raise CourseError(f"cannot write in {folder}: {error.strerror}") from error
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write all of the content or none: an interruption never leaves half a file."""
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        try:
+            partial.write_bytes(content)
+            os.replace(partial, path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise CourseError(f"cannot write {path}: {error.strerror}") from error

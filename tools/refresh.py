@@ -1,0 +1,40 @@
+"""Re-execute lessons in place, in the form in which they are committed.
+
+Usage: python tools/refresh.py [LESSON...]
+
+A LESSON is a number, a name or a path; none means all. A lesson that fails is left as it was.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from mclib.course.batch import for_each
+from mclib.course.errors import CourseError
+from mclib.course.execute import execute
+from mclib.course.files import notebook_bytes, read_notebook, write_file
+from mclib.course.lessons import select
+
+
+def refresh(path: Path) -> Path:
+    """Replace the notebook's outputs with fresh ones."""
+    notebook = read_notebook(path)
+    before = path.read_bytes()
+    executed = execute(notebook, folder=path.parent)
+    if path.read_bytes() != before:
+        raise CourseError("it was edited while it ran, so it is left as it is")
+    write_file(path, notebook_bytes(executed))
+    return path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Re-execute lessons in place.")
+    parser.add_argument("lessons", nargs="*", metavar="LESSON", help="a number, name or path")
+    try:
+        for_each(select(parser.parse_args().lessons), refresh, "Refreshing")
+    except CourseError as error:
+        sys.exit(f"refresh: {error}")
+
+
+if __name__ == "__main__":
+    main()
