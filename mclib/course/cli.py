@@ -1,0 +1,101 @@
+"""The command line: ``mclib init``, ``lab``, ``run`` and ``slides``."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from mclib.course.errors import CourseError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Carry out a command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack a character of a path
+            stream.reconfigure(errors="backslashreplace")
+    parser = _parser()
+    args, others = parser.parse_known_args(argv)
+    if args.command in ("run", "slides"):  # lessons may stand on both sides of an option
+        args.lessons += [word for word in others if not word.startswith("-")]
+        others = [word for word in others if word.startswith("-")]
+    if others and args.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    try:
+        _dispatch(args, others)
+    except (CourseError, OSError) as error:
+        print(f"mclib: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("mclib: interrupted", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _dispatch(args: argparse.Namespace, others: list[str]) -> None:
+    # Each command imports what it needs: Jupyter is slow to load, and slides are optional.
+    if args.command == "init":
+        from mclib.course.workbook import init
+
+        init(args.folder)
+    elif args.command == "lab":
+        from mclib.course.lab import lab
+
+        lab(others)
+    elif args.command == "run":
+        from mclib.course.run import run
+
+        run(args.lessons, dict(args.parameter), args.out)
+    else:
+        from mclib.course.slides import slides
+
+        slides(args.lessons, dict(args.parameter), args.out, pdf=args.pdf)
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mclib", description="An interactive workbook on Monte Carlo integration."
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str, usage: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=summary, description=summary, usage=usage, allow_abbrev=False
+        )
+
+    init = command("init", "Copy in the lessons that a folder lacks; never overwrites.")
+    init.add_argument("folder", type=_path, metavar="DIR", help="created if it does not exist")
+
+    command(
+        "lab",
+        "Copy in the lessons that DIR (default: workbook) lacks, and open it in JupyterLab.",
+        usage="mclib lab [DIR] [JUPYTERLAB OPTION]...",
+    )
+
+    run = command("run", "Execute notebooks with papermill and save the results.")
+    slides = command("slides", "Build self-contained HTML decks that work offline.")
+    for sub, out in ((run, "runs"), (slides, "slides")):
+        sub.add_argument(
+            "lessons",
+            nargs="*",
+            metavar="LESSON",
+            help="a lesson's number or name, or the path of any notebook (default: all lessons)",
+        )
+        sub.add_argument(
+            "-p",
+            "--parameter",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "VALUE"),
+            help="override a value of the parameters cell, as in -p SEED 7; may be repeated",
+        )
+        sub.add_argument(
+            "--out", type=_path, default=out, metavar="DIR", help=f"where to write (default: {out})"
+        )
+    slides.add_argument("--pdf", action="store_true", help="also print a handout with Chromium")
+    return parser

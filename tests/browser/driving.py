@@ -1,0 +1,140 @@
+"""Driving a deck and JupyterLab in Chromium."""
+
+import contextlib
+import os
+import re
+import secrets
+import subprocess
+import sys
+import time
+
+from playwright.sync_api import expect
+
+PATIENCE = 120_000  # milliseconds; only a failing test waits this long
+BROWSER_FLAGS = ["--disable-gpu", "--disable-quic"]
+
+# Runs on the slide that is showing, and judges by what is laid out rather than by the deck's own
+# fitting code.
+_FAULTS = r"""() => {
+  const slide = Reveal.getCurrentSlide(), content = slide.querySelector(".content"), faults = [];
+  const room = slide.querySelector(".frame").getBoundingClientRect();
+  const parts = content.querySelectorAll("p, li, pre, table, img, h1, h2, mjx-container > svg");
+  const outside = (r) => r.width && (r.bottom > room.bottom + 8 || r.right > room.right + 2);
+  if ([...parts].some((part) => outside(part.getBoundingClientRect()))) faults.push("overflows");
+  if (slide.dataset.scale) faults.push(`had to be scaled to ${slide.dataset.scale} to fit`);
+  const shows = (step) => step.innerText.trim() || step.querySelector("img, svg");
+  if (!slide.matches(".title") && ![...content.querySelectorAll(".step")].some(shows))
+    faults.push("is empty");
+  if ([...content.querySelectorAll("img")].some((image) => !image.naturalWidth))
+    faults.push("has a broken picture");
+  for (const error of slide.querySelectorAll("[data-mjx-error]"))
+    faults.push(`has a broken formula: ${error.dataset.mjxError}`);
+  const prose = slide.cloneNode(true);
+  prose.querySelectorAll("mjx-container, pre, code, style").forEach((part) => part.remove());
+  prose.querySelectorAll("span").forEach((span) => span.textContent === "$" && span.remove());
+  const tex = prose.textContent.match(/.{0,20}(\$|\\[a-zA-Z]{2,}).{0,20}/);
+  if (tex) faults.push(`has raw TeX: ${tex[0]}`);
+  return faults;
+}"""
+
+
+def open_deck(page, path):
+    """Open the deck with the network cut off. Returns a list that collects its misbehaviour."""
+    faults = []
+
+    def block(route):
+        if route.request.url.partition("?")[0].partition("#")[0] == path.resolve().as_uri():
+            route.continue_()
+        else:
+            faults.append(f"requests {route.request.url}")
+            route.abort()
+
+    page.context.route("**/*", block)
+    page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    page.goto(path.resolve().as_uri())
+    page.wait_for_selector("body.ready", state="attached")
+    return faults
+
+
+def each_slide(page):
+    """Show the slides in turn with all their fragments, yielding a label for each."""
+    for index in range(page.evaluate("Reveal.getTotalSlides()")):
+        heading = page.evaluate(
+            """(index) => {
+              Reveal.slide(index, 0, 99);
+              return Reveal.getCurrentSlide().querySelector(".heading")?.textContent ?? "";
+            }""",
+            index,
+        )
+        yield f"slide {index + 1} ({heading})"
+
+
+def slide_faults(page):
+    """What is wrong with the slide that is showing."""
+    return page.evaluate(_FAULTS)
+
+
+@contextlib.contextmanager
+def serve_lab(folder, scratch, command=(sys.executable, "-m", "mclib"), env=None):
+    """Run ``mclib lab`` on a free loopback port, yielding its address and token."""
+    token = secrets.token_hex()
+    settings = scratch / "settings" / "@jupyterlab" / "apputils-extension"
+    settings.mkdir(parents=True, exist_ok=True)
+    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
+    private = {
+        "JUPYTER_TOKEN": token,
+        "JUPYTER_CONFIG_DIR": str(scratch / "config"),
+        "JUPYTER_RUNTIME_DIR": str(scratch / "runtime"),
+        "JUPYTERLAB_SETTINGS_DIR": str(scratch / "settings"),
+        "JUPYTERLAB_WORKSPACES_DIR": str(scratch / "workspaces"),
+        "IPYTHONDIR": str(scratch / "ipython"),
+    }
+    options = ["--port", "0", "--no-browser", "--allow-root", "--expose-app-in-browser"]
+    log = scratch / "lab.log"
+    with log.open("wb") as sink:
+        server = subprocess.Popen(
+            [*command, "lab", *options, str(folder), "--LabApp.extension_manager=readonly"],
+            cwd=scratch,
+            env={"JUPYTER_DATA_DIR": str(scratch / "data")} | (env or dict(os.environ)) | private,
+            stdin=subprocess.DEVNULL,
+            stdout=sink,
+            stderr=sink,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE / 1000
+        pattern = r"http://127\.0\.0\.1:[1-9]\d*"
+        while not (found := re.search(pattern, log.read_text(errors="replace"))):
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        yield found[0], token
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def lab_command(page, name, **arguments):
+    """Run one of JupyterLab's commands, as its menus do, and wait for it to finish."""
+    script = "async ([name, args]) => { await jupyterapp.commands.execute(name, args); }"
+    page.evaluate(script, [name, arguments])
+
+
+def run_all(page):
+    """Wait for the open notebook's kernel, run every cell and wait for the last."""
+    page.wait_for_function(
+        """() => window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status
+                 === "idle" """,
+        timeout=PATIENCE,
+    )
+    lab_command(page, "notebook:clear-all-cell-outputs")
+    lab_command(page, "notebook:run-all-cells")
+    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=PATIENCE)
+
+
+def render_every_cell(scratch):
+    """Have JupyterLab keep all cells in the page, not only those in view."""
+    settings = scratch / "settings" / "@jupyterlab" / "notebook-extension"
+    settings.mkdir(parents=True, exist_ok=True)
+    (settings / "tracker.jupyterlab-settings").write_text(
+        '{"windowingMode": "none", "scrollPastEnd": false}'
+    )
