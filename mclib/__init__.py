@@ -1,0 +1,52 @@
+"""Monte Carlo integration, with error bars that say when they cannot be trusted.
+
+Every estimator computes the integral of a function `f` against a measure `p`, and returns an
+`Estimate`.
+
+>>> import numpy as np
+>>> import mclib as mc
+>>> estimate = mc.integrate(np.sin, 0, np.pi, rng=1)
+>>> low, high = estimate.interval()
+>>> low < 2 < high
+True
+"""
+
+from mclib import problems, theory
+from mclib.alerts import ReliabilityWarning, quiet
+from mclib.estimate import Estimate
+from mclib.estimators.antithetic import antithetic
+from mclib.estimators.control import control_variates
+from mclib.estimators.cross_entropy import cross_entropy
+from mclib.estimators.hit_or_miss import hit_or_miss
+from mclib.estimators.importance import importance
+from mclib.estimators.multiple import multiple_importance
+from mclib.estimators.plain import integrate, plain
+from mclib.estimators.quadrature import quadrature
+from mclib.estimators.quasi import quasi
+from mclib.estimators.self_normalized import self_normalized
+from mclib.estimators.stratified import stratified
+from mclib.experiments import compare, replicate
+from mclib.measures import Box
+
+__all__ = [
+    "Box",
+    "Estimate",
+    "ReliabilityWarning",
+    "antithetic",
+    "compare",
+    "control_variates",
+    "cross_entropy",
+    "hit_or_miss",
+    "importance",
+    "integrate",
+    "multiple_importance",
+    "plain",
+    "problems",
+    "quadrature",
+    "quasi",
+    "quiet",
+    "replicate",
+    "self_normalized",
+    "stratified",
+    "theory",
+]

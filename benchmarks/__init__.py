@@ -1,0 +1,1 @@
+"""Measurements of the workbook: run each with `python -m benchmarks.NAME`."""

@@ -1,0 +1,69 @@
+"""How often the 95% intervals hold the truth, and how often a wrong one goes unwarned.
+
+Run `python -m benchmarks.calibration`. It prints the tables of docs/diagnostics.md, marks each
+missed target with an exclamation mark, and exits with status 1 if there is one.
+"""
+
+import argparse
+import sys
+from typing import NamedTuple
+
+import mclib as mc
+from benchmarks.calibration_cases import BENIGN, HARD, INVISIBLE, Case
+
+SIZES = (1_000, 10_000)
+
+
+class Rates(NamedTuple):
+    covered: float
+    warned: float
+    silent: float  # wrong, with no warning
+
+
+def measure(case: Case, n: int, seeds: int, seed: int = 0) -> Rates:
+    runs = mc.replicate(lambda rng: case.estimator(n=n, rng=rng), seeds, rng=seed)
+    covers = runs.covers(case.exact)
+    return Rates(covers.mean(), runs.warned.mean(), (~covers & ~runs.warned).mean())
+
+
+def benign_cells(rates: Rates) -> list[str]:
+    return [
+        _cell(rates.covered, 0.92 <= rates.covered <= 0.98),
+        _cell(rates.warned, rates.warned <= 0.02),
+    ]
+
+
+def hard_cells(rates: Rates, limit: float = 0.10) -> list[str]:
+    return [_cell(rates.covered), _cell(rates.warned), _cell(rates.silent, rates.silent <= limit)]
+
+
+def _cell(rate: float, on_target: bool = True) -> str:
+    return f"{100 * rate:.1f}" + ("" if on_target else "!")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=1000, help="runs of each problem at each n")
+    parser.add_argument("--only", default="", help="keep the problems whose names contain this")
+    options = parser.parse_args()
+    three = ["covered", "warned", "wrong, unwarned"]
+    missed = 0
+    for title, cases, headings, cells in (
+        ("Benign", BENIGN, three[:2], benign_cells),
+        ("Hard", HARD, three, hard_cells),
+        ("Invisible", INVISIBLE, three, lambda rates: hard_cells(rates, limit=1)),
+    ):
+        columns = [f"n = {n:,}: {headings[0]}" + " | ".join(["", *headings[1:]]) for n in SIZES]
+        print(f"\n| {title} problem | {' | '.join(columns)} |")
+        print("|---|" + "--:|" * len(SIZES) * len(headings))
+        for name, case in cases.items():
+            if options.only in name:
+                row = [cell for n in SIZES for cell in cells(measure(case, n, options.seeds))]
+                missed += sum(cell.endswith("!") for cell in row)
+                print(f"| {name} | {' | '.join(row)} |", flush=True)
+    print(f"\n{missed} target(s) missed")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,127 @@
+"""Problems with known answers for the calibration study: benign ones, and hard ones."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special, stats
+
+import mclib as mc
+from mclib.inputs import Array
+from mclib.problems import lifetime, peak, power, sine_product, singular, smooth, wavy
+
+
+class Case(NamedTuple):
+    estimator: Callable[..., mc.Estimate]  # takes n and rng
+    exact: float
+
+
+def case(
+    method: Callable[..., mc.Estimate], *args: object, exact: float, **options: object
+) -> Case:
+    return Case(partial(method, *args, **options), exact)
+
+
+def total(x: Array) -> Array:
+    return x.sum(axis=1)
+
+
+def both_tails(z: Array) -> Array:
+    return np.abs(z) > 4
+
+
+def cubic_log_density(x: Array) -> Array:
+    return -(np.abs(x) ** 3) / 3
+
+
+Z, U, T = stats.norm(), stats.uniform(), stats.expon()
+TAILS = 2 * float(Z.sf(4))
+CUBIC_MOMENT = 3 ** (2 / 3) / special.gamma(1 / 3)
+SINES = sine_product(4)
+
+# fmt: off
+BENIGN = {
+    "plain: smooth": case(mc.plain, smooth.f, smooth.p, exact=smooth.exact),
+    "plain: power": case(mc.plain, power.f, U, exact=power.exact),
+    "plain: peak": case(mc.plain, peak.f, U, exact=peak.exact),
+    "plain: Z²": case(mc.plain, np.square, Z, exact=1),
+    "plain: mean of Exp(1)": case(mc.plain, np.positive, T, exact=1),
+    "plain: P(Z > 1.645)": case(mc.plain, lambda z: z > 1.645, Z, exact=Z.sf(1.645)),
+    "plain: mean of Poisson(3)": case(mc.plain, np.positive, stats.poisson(3), exact=3),
+    "plain: sine product, d = 4": case(mc.plain, SINES.f, SINES.p, exact=1),
+    "hit-or-miss: smooth": case(mc.hit_or_miss, smooth.f, 0, 1, height=1, exact=smooth.exact),
+    "importance: lifetime, q = Exp(mean 25)": case(
+        mc.importance, lifetime.f, T, stats.expon(scale=25), exact=lifetime.exact),
+    "importance: peak, q = N(0.5, 0.01)": case(
+        mc.importance, peak.f, U, stats.norm(0.5, 0.01), exact=peak.exact),
+    "importance: P(Z > 4), q = N(4, 1)": case(
+        mc.importance, lambda z: z > 4, Z, stats.norm(4), exact=TAILS / 2),
+    "control variates: wavy": case(
+        mc.control_variates, wavy.f, wavy.p, lambda t: -0.2 * t**3, -400, exact=wavy.exact),
+    "control variates: eˣ by x and x²": case(
+        mc.control_variates, np.exp, U, [np.positive, np.square], [1 / 2, 1 / 3], exact=math.e - 1),
+    "stratified: wavy, 10 strata": case(mc.stratified, wavy.f, wavy.p, 10, exact=wavy.exact),
+    "stratified: peak, Neyman": case(
+        mc.stratified, peak.f, U, [0, 0.45, 0.55, 1], allocation="neyman", exact=peak.exact),
+    "self-normalised: X² under exp(−∣x∣³/3)": case(
+        mc.self_normalized, np.square, cubic_log_density, Z, exact=CUBIC_MOMENT),
+    "multiple: P(∣Z∣ > 4)": case(
+        mc.multiple_importance, both_tails, Z, [stats.norm(-4), stats.norm(4)], exact=TAILS),
+    "cross-entropy: P(Z > 5)": case(mc.cross_entropy, np.positive, 5, Z, exact=Z.sf(5)),
+    "antithetic: smooth": case(mc.antithetic, smooth.f, smooth.p, exact=smooth.exact),
+    "Sobol: power": case(mc.quasi, power.f, U, exact=power.exact),
+    "Sobol: sine product, d = 4": case(mc.quasi, SINES.f, SINES.p, exact=1),
+    "Halton: sine product, d = 4": case(mc.quasi, SINES.f, SINES.p, engine="halton", exact=1),
+    "Latin: sine product, d = 4": case(mc.quasi, SINES.f, SINES.p, engine="latin", exact=1),
+}
+
+HARD = {
+    "plain: lifetime": case(mc.plain, lifetime.f, T, exact=lifetime.exact),
+    "plain: P(Z > 3.5)": case(mc.plain, lambda z: z > 3.5, Z, exact=Z.sf(3.5)),
+    "plain: P(Z < 3.5)": case(mc.plain, lambda z: z < 3.5, Z, exact=Z.cdf(3.5)),
+    "plain: x^−0.6": case(mc.plain, singular.f, U, exact=singular.exact),
+    "plain: x^−0.9": case(mc.plain, lambda x: x**-0.9, U, exact=10),
+    "plain: exp(3Z)": case(mc.plain, lambda z: np.exp(3 * z), Z, exact=math.exp(4.5)),
+    "plain: sine product, d = 40": case(mc.plain, sine_product(40).f, mc.Box([0] * 40, 1), exact=1),
+    "hit-or-miss: smooth, height 5,000": case(
+        mc.hit_or_miss, smooth.f, 0, 1, height=5000, exact=smooth.exact),
+    "importance: Z², q = N(0, 0.5)": case(mc.importance, np.square, Z, stats.norm(0, 0.5), exact=1),
+    "importance: Z, q = Exp(1)": case(mc.importance, np.positive, Z, T, exact=0),
+    "importance: lifetime, q = N(25, 1)": case(
+        mc.importance, lifetime.f, T, stats.norm(25), exact=lifetime.exact),
+    "importance: P(∣Z∣ > 4), q = N(4, 1)": case(
+        mc.importance, both_tails, Z, stats.norm(4), exact=TAILS),
+    "importance: ΣZ², d = 20, q shifted by 1": case(
+        mc.importance, lambda x: total(x**2), [Z] * 20, [stats.norm(1)] * 20, exact=20),
+    "control variates: mean given as 0.6": case(
+        mc.control_variates, np.exp, U, np.positive, 0.6, exact=math.e - 1),
+    "control variates: x^−0.6 by x": case(
+        mc.control_variates, singular.f, U, np.positive, 0.5, exact=singular.exact),
+    "stratified: x^−0.6, 20 strata": case(mc.stratified, singular.f, U, 20, exact=singular.exact),
+    "stratified: 1{x < 0.5001}, 10 strata": case(
+        mc.stratified, lambda x: x < 0.5001, U, 10, exact=0.5001),
+    "self-normalised: N(4, 1) from N(0, 1)": case(
+        mc.self_normalized, np.positive, lambda z: -((z - 4) ** 2) / 2, Z, exact=4),
+    "self-normalised: N(0, 2) from N(0, 1)": case(
+        mc.self_normalized, np.square, lambda z: -(z**2) / 8, Z, exact=4),
+    "multiple: P(∣Z∣ > 4), both q on the right": case(
+        mc.multiple_importance, both_tails, Z, [stats.norm(4), stats.norm(5)], exact=TAILS),
+    "cross-entropy: P(∣Z∣ > 4)": case(mc.cross_entropy, np.abs, 4, Z, exact=TAILS),
+    "cross-entropy: ten Exp(1) sum to 40": case(
+        mc.cross_entropy, total, 40, [T] * 10, exact=stats.gamma(10).sf(40)),
+    "antithetic: x^−0.6": case(mc.antithetic, singular.f, U, exact=singular.exact),
+    "Sobol: x^−0.6": case(mc.quasi, singular.f, U, exact=singular.exact),
+    "Sobol: 1{x < 0.3}": case(mc.quasi, lambda x: x < 0.3, U, exact=0.3),
+    "Sobol: lifetime": case(mc.quasi, lifetime.f, T, exact=lifetime.exact),
+}
+
+# What no diagnostic can see: the sample looks like that of a benign problem.
+INVISIBLE = {
+    "plain: x plus a spike of width 1e-6 and area 1": case(
+        mc.plain, lambda x: x + 1e6 * (np.abs(x - 0.3) < 5e-7), U, exact=1.5),
+    "control variates: mean given as 0.502": case(
+        mc.control_variates, np.exp, U, np.positive, 0.502, exact=math.e - 1),
+}
+# fmt: on

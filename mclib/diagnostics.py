@@ -1,0 +1,130 @@
+"""When an error bar cannot be trusted.
+
+An interval value ± t × stderr rests on two things: that the estimate is close to normal, and
+that the sample has seen the spread of its terms. Each function here looks for one way in which
+that fails, and returns a list of sentences, empty if it found nothing. docs/diagnostics.md says
+how well they work and what none of them can see.
+"""
+
+import math
+
+import numpy as np
+
+from mclib.inputs import Array
+from mclib.tally import TAIL_SIZE, Tally
+
+FEW_HITS = 10
+FEW_CARRIERS = 5  # samples that carry the variance: too few whatever the tail,
+ENOUGH_CARRIERS = 50  # and enough whatever the tail
+HEAVY_TAIL = 0.5  # the Pareto index at which the variance becomes infinite
+FEW_WEIGHTS = 50
+CONTROL_LIMIT = 4.5  # standard errors between a control's samples and its stated mean
+
+
+def pareto_index(distances: Array, n: int) -> float:
+    """Estimate k in P(D > t) ~ t^(-1/k) from the largest of n distances. NaN if too few differ.
+
+    The largest min(n/5, 3√n) are fitted with a generalised Pareto distribution. Its likelihood
+    has a closed-form maximum in k for each ratio θ = k/scale, so only θ is searched; averaging θ
+    over a grid by likelihood is steadier than taking the best.
+    """
+    count = int(min(n / 5, 3 * math.sqrt(n), TAIL_SIZE - 1, len(distances) - 1))
+    top = np.sort(distances)[len(distances) - count - 1 :]
+    excess = top[1:] - top[0]
+    excess = excess[excess > 1e-9 * top[-1]]
+    if len(excess) < 5 or excess[0] >= excess[-1] * (1 - 1e-9):
+        return math.nan
+    excess = excess / excess[-1]
+    theta = _THETA_GRID / excess[len(excess) // 4] - 1
+    k = np.log1p(theta[:, None] * excess).sum(axis=1) / len(excess)
+    log_likelihood = len(excess) * (np.log(theta / k) - k)
+    weights = np.exp(log_likelihood - log_likelihood.max())
+    return float(np.log1p(weights @ theta / weights.sum() * excess).sum() / len(excess))
+
+
+_THETA_GRID = (np.sqrt(32 / np.arange(0.5, 32)) - 1) / 3
+
+
+def tail_index(terms: Tally) -> float:
+    """The Pareto index of the terms' distances from their mean."""
+    return pareto_index(np.abs(terms.extremes - terms.mean), terms.n)
+
+
+def no_hits(values: Tally, *, counted: bool) -> list[str]:
+    """Every term is zero. If `counted`, the interval is a binomial bound."""
+    if values.hits:
+        return []
+    bound = " If f is an indicator, interval() gives an exact upper bound." if counted else ""
+    return [
+        f"No hits: all {values.n:,} samples gave 0, so 0 ± 0 does not show that the answer is 0. "
+        f"Use importance sampling with a proposal that goes where f is not 0.{bound}"
+    ]
+
+
+def few_hits(values: Tally) -> list[str]:
+    """Almost every term is zero, or almost every term of an indicator is not."""
+    hits, misses = values.hits, values.n - values.hits
+    if hits < min(FEW_HITS, misses):
+        return [
+            f"Few hits: only {hits} of {values.n:,} samples gave anything but 0, too few to judge "
+            "the error by. Raise n, or use a proposal that goes where f is not 0."
+        ]
+    if 0 < misses < min(FEW_HITS, hits) and values.two_valued:
+        return [
+            f"Few misses: only {misses} of {values.n:,} samples gave 0, too few to judge the error "
+            "by. Raise n, or estimate the opposite event by importance sampling."
+        ]
+    return []
+
+
+def no_spread(values: Tally) -> list[str]:
+    """The error bar is zero only because f took one or two values."""
+    if values.low == values.high:
+        return [
+            f"No misses: f had the same value at all {values.n:,} samples, so the error bar is 0. "
+            "That is right only if f is constant; if it differs in some small region, "
+            "sample there with a proposal."
+        ]
+    return [
+        "No spread: the jumps of f cancelled exactly in this sample, so the error bar is 0, though "
+        "a jump in a slightly different place would look the same. Compare with plain sampling."
+    ]
+
+
+def unsteady_variance(terms: Tally, pareto_k: float) -> list[str]:
+    """The sample variance rests on a few extreme terms."""
+    carriers = terms.carriers
+    if pareto_k > HEAVY_TAIL and carriers < ENOUGH_CARRIERS:
+        return [
+            f"Heavy tail: the largest terms have Pareto index {pareto_k:.2f}, and above "
+            f"{HEAVY_TAIL} the variance may be infinite and the error bar too small. Sample more "
+            "where |f|·p is large, with a proposal whose tails are at least as heavy."
+        ]
+    if carriers < FEW_CARRIERS:
+        return [
+            f"Few samples carry the variance: in effect {carriers:.1f} of {terms.n:,}, so the "
+            "error bar is itself a guess. Raise n, or sample more where f is extreme."
+        ]
+    return []
+
+
+def collapsed_weights(ess: float, n: int) -> list[str]:
+    """A few importance weights outweigh all the rest."""
+    if not 0 < ess < min(FEW_WEIGHTS, n / 5):
+        return []
+    return [
+        f"Collapsed weights: the effective sample size is {ess:.1f} of {n:,}, so the estimate "
+        "rests on a few points. Move the proposal closer to the target, or widen it."
+    ]
+
+
+def wrong_control_means(observed: Array, errors: Array, stated: Array) -> list[str]:
+    """A control's sample mean is further from its stated mean than chance allows."""
+    rounding = 1e-12 * np.abs(stated)
+    wrong = np.abs(observed - stated) > CONTROL_LIMIT * errors + rounding
+    return [
+        f"Wrong control mean: {f'control {j + 1}' if len(stated) > 1 else 'the control'} averaged "
+        f"{observed[j]:.4g} ± {errors[j]:.2g}, but its mean was given as {stated[j]:.4g}, and any "
+        "mistake there biases the estimate. Check its integral against p."
+        for j in np.flatnonzero(wrong)
+    ]

@@ -1,0 +1,133 @@
+"""The result of every estimator: a value, its standard error, and reasons to doubt them."""
+
+import html
+import math
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from mclib.inputs import as_number
+
+ROUNDING = 1e-14  # the relative error that floating point leaves in a weighted sum
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """A Monte Carlo estimate.
+
+    Attributes
+    ----------
+    value, stderr : float
+        The estimate and its standard error.
+    n : int
+        Evaluations of f spent, pilot runs and probes included.
+    method : str
+        The estimator's name.
+    warnings : tuple of str
+        Why the error bar may be wrong. Empty when no diagnostic fired.
+    details : mapping
+        What else the method found, read-only. `dof` is the degrees of freedom of `stderr`,
+        taken as n - 1 if absent.
+
+    Examples
+    --------
+    >>> estimate = Estimate(0.807512, 0.00197, n=10_000)
+    >>> estimate
+    0.8075 ± 0.0020
+    >>> [round(end, 4) for end in estimate.interval()]
+    [0.8037, 0.8114]
+    """
+
+    value: float
+    stderr: float
+    n: int
+    method: str = "custom"
+    warnings: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        details = {key: _frozen(item) for key, item in self.details.items()}
+        object.__setattr__(self, "details", MappingProxyType(details))
+        object.__setattr__(self, "value", float(self.value))
+        object.__setattr__(self, "stderr", float(self.stderr))
+        object.__setattr__(self, "warnings", tuple(self.warnings))
+
+    def interval(self, level: float = 0.95) -> tuple[float, float]:
+        """Return a confidence interval: value ± t × stderr, with t from Student's distribution.
+
+        For a count of hits with few hits or few misses, where that formula fails, it is the exact
+        binomial (Clopper-Pearson) interval instead.
+        """
+        if not 0 < as_number(level, "level") < 1:
+            raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
+        if "hit_value" in self.details:
+            shares = stats.binomtest(self.details["hits"], self.n).proportion_ci(level)
+            low, high = sorted(float(share * self.details["hit_value"]) for share in shares)
+            return low, high
+        t = float(special.stdtrit(self.details.get("dof", max(self.n - 1, 1)), (1 + level) / 2))
+        reach = max(t * self.stderr, ROUNDING * abs(self.value)) if self.stderr else 0.0
+        return self.value - reach, self.value + reach
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __format__(self, spec: str) -> str:
+        return f"{self.value:{spec}} ± {self.stderr:{spec}}" if spec else repr(self)
+
+    def __repr__(self) -> str:
+        notes = [textwrap.fill(f"{kind}: {text}", 88, subsequent_indent="  ")
+                 for kind, text in self._notes()]  # fmt: skip
+        return "\n".join([plus_minus(self.value, self.stderr), *notes])
+
+    def _repr_html_(self) -> str:
+        style = "border-left:4px solid #e69f00;padding-left:.6em;margin-top:.3em;max-width:50em"
+        notes = "".join(
+            f'<div class="mc-warning" style="{style}"><b>{kind}:</b> {html.escape(text)}</div>'
+            for kind, text in self._notes()
+        )
+        return (
+            f'<div class="mc-estimate"><b>{plus_minus(self.value, self.stderr)}</b>&ensp;'
+            f'<span style="opacity:.75">({html.escape(self.method)}, N = {self.n:,})</span>'
+            f"{notes}</div>"
+        )
+
+    def _notes(self) -> list[tuple[str, str]]:
+        tip = [("Tip", self.details["tip"])] if "tip" in self.details else []
+        return [("Warning", text) for text in self.warnings] + tip
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        *others, details = (getattr(self, item.name) for item in fields(self))
+        return Estimate, (*others, dict(details))  # a mapping proxy cannot be pickled
+
+
+def plus_minus(value: float, stderr: float) -> str:
+    """Write value ± stderr, both rounded to the second significant digit of the error.
+
+    >>> plus_minus(1.38213e-11, 8.04e-13), plus_minus(-397.04, 46.6), plus_minus(6, 0)
+    ('(1.382 ± 0.080)e-11', '-397 ± 47', '6 ± 0')
+    """
+    if not ROUNDING * abs(value) < stderr < math.inf:
+        return f"{value + 0.0:.10g} ± {stderr:.1g}"
+    last = _exponent(f"{stderr:.1e}") - 1
+    first = _exponent(f"{max(abs(value), stderr):e}")
+    if -4 <= first <= 5:
+        digits = max(-last, 0)
+        return f"{round(value, -last):z.{digits}f} ± {round(stderr, -last):.{digits}f}"
+    unit, digits = float(f"1e{first}"), max(first - last, 0)
+    return f"({value / unit:z.{digits}f} ± {stderr / unit:.{digits}f})e{first}"
+
+
+def _exponent(scientific: str) -> int:
+    return int(scientific.partition("e")[2])
+
+
+def _frozen(item: Any) -> Any:
+    if isinstance(item, np.ndarray):
+        item = item.copy()
+        item.flags.writeable = False
+    return item.item() if isinstance(item, np.generic) else item

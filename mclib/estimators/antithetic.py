@@ -1,0 +1,40 @@
+"""Antithetic pairs (lesson 09): use each uniform point u together with its mirror image 1 - u."""
+
+from typing import Any
+
+from mclib.estimate import Estimate
+from mclib.inputs import DEFAULT_N, Function, Seed
+from mclib.measures import as_measure
+from mclib.run import Run
+from mclib.tally import Tally
+
+
+def antithetic(f: Function, p: Any, *, n: float = DEFAULT_N, rng: Seed = None) -> Estimate:
+    """Estimate the integral of f against p from n // 2 mirrored pairs of points.
+
+    The two halves of a pair are dependent, so the error bar comes from the pairs' means.
+
+    Parameters
+    ----------
+    f, p, n, rng
+        As for `plain`. p must be a `Box` or have independent coordinates.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy import stats
+    >>> antithetic(np.exp, stats.uniform(), rng=1)  # exactly 1.71828
+    1.7 ± 0.1
+    """
+    run = Run("antithetic", f, as_measure(p), n, rng, least=4)
+    run.p.need_quantiles("antithetic")
+    pairs, values = Tally(), Tally()
+    for size in run.blocks(run.n // 2):
+        u = run.rng.random((run.p.dim, size)).T
+        y, mirror = run.scaled(run.p.from_unit(u)), run.scaled(run.p.from_unit(u, mirrored=True))
+        values.add(y)
+        values.add(mirror)
+        pairs.add(y / 2 + mirror / 2)
+    return run.report(
+        pairs.mean, pairs.stderr, dof=pairs.n - 1, terms=pairs, values=values, spent=values.n
+    )

@@ -1,0 +1,55 @@
+"""Hit-or-miss (lesson 01): throw darts at a box, and count those under the graph."""
+
+from typing import Any
+
+import numpy as np
+
+from mclib.estimate import Estimate
+from mclib.inputs import DEFAULT_N, Array, Function, Seed, as_number, show_point
+from mclib.measures import Box, as_measure
+from mclib.run import Run
+from mclib.tally import Tally
+
+
+def hit_or_miss(
+    f: Function, a: Any, b: Any, *, height: float, n: float = DEFAULT_N, rng: Seed = None
+) -> Estimate:
+    """Estimate the integral of f from a to b as the box's area times the share of hits.
+
+    Parameters
+    ----------
+    height : float
+        The top of the box. It is an error for f to be found above it, or below 0.
+    f, a, b, n, rng
+        As for `integrate`.
+
+    Examples
+    --------
+    >>> hit_or_miss(lambda x: x**2, 0, 3, height=9, rng=1)  # exactly 9
+    9.17 ± 0.13
+    """
+    run = Run("hit-or-miss", f, as_measure(Box(a, b), "the region from a to b"), n, rng)
+    height = as_number(height, "height", positive=True)
+    area = run.p.mass * height
+    y = Tally()
+    for size in run.blocks():
+        x = run.p.sample(size, run.rng)
+        graph = run.f(x) if area else np.zeros(size)
+        require_inside(x, graph, height)
+        y.add(area * (height * run.rng.random(size) < graph))
+    return run.report(y.mean, y.stderr, dof=y.n - 1, terms=y, hit_value=area)
+
+
+def require_inside(x: Array, graph: Array, height: float) -> None:
+    """Refuse a box that cuts the graph off."""
+    top, bottom = np.argmax(graph), np.argmin(graph)
+    if graph[top] > height * (1 + 1e-12):
+        raise ValueError(
+            f"height = {height:g} is too low: f is {graph[top]:.6g} at x = {show_point(x[top])}, "
+            "and the area above the box would be lost. Raise height to at least the maximum of f."
+        )
+    if graph[bottom] < 0:
+        raise ValueError(
+            f"f is {graph[bottom]:.6g} at x = {show_point(x[bottom])}, and hit-or-miss cannot "
+            "count area below the axis. Use integrate, which allows any sign."
+        )

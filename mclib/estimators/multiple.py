@@ -1,0 +1,114 @@
+"""Multiple importance sampling (lesson 08): several proposals share the work."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mclib.allocation import apportion
+from mclib.estimate import Estimate
+from mclib.estimators.importance import weight_findings
+from mclib.inputs import DEFAULT_N, Array, Function, Seed, as_numbers, as_option
+from mclib.measures import Measure, as_measure, as_proposal
+from mclib.probes import Probes
+from mclib.run import Run
+from mclib.tally import GroupTally
+from mclib.weights import WeightTally, log_ratio, weigh
+
+EXPONENTS = {"balance": 1, "power": 2}
+
+
+def multiple_importance(
+    f: Function,
+    p: Any,
+    proposals: Any,
+    *,
+    heuristic: str = "balance",
+    shares: Any = None,
+    n: float = DEFAULT_N,
+    rng: Seed = None,
+) -> Estimate:
+    """Estimate the integral of f against p from a fixed number of points from each proposal.
+
+    With cₖ the share of the points that qₖ draws, a point from qₖ contributes
+    f·p·(cₖqₖ)^(β-1) / Σⱼ(cⱼqⱼ)^β.
+
+    Parameters
+    ----------
+    proposals : list
+        The proposals qₖ. Between them they must cover the region where f·p is not zero.
+    heuristic : {"balance", "power"}
+        β = 1, which gives f·p / Σⱼcⱼqⱼ, or β = 2.
+    shares : sequence of float, optional
+        The relative numbers of points. Equal by default.
+    f, p, n, rng
+        As for `importance`.
+
+    Returns
+    -------
+    Estimate
+        `details["counts"]` is the number of points from each proposal.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> both_tails = [stats.norm(-4), stats.norm(4)]
+    >>> multiple_importance(lambda z: abs(z) > 4, stats.norm(), both_tails, rng=1)  # 6.334e-5
+    (6.3 ± 0.1)e-5
+    """
+    measure = as_measure(p, sampled=False)
+    qs, c = as_mixture(proposals, shares, measure)
+    beta = EXPONENTS[as_option(heuristic, "heuristic", EXPONENTS)]
+    run = Run("multiple importance", f, measure, n, rng, least=3 * len(qs))
+    probes = Probes(
+        measure,
+        measure.log_density,
+        qs,
+        lambda x: np.logaddexp.reduce(log_components(x, qs, c)),
+        run.n,
+        run.rng,
+    )
+    counts = apportion(c, run.n - probes.n)
+    c = counts / counts.sum()
+
+    y, weights = GroupTally(c, counts), WeightTally()
+    for k, q in enumerate(qs):
+        for size in run.blocks(int(counts[k])):
+            x = q.sample(size, run.rng)
+            log_q = log_divisor(log_components(x, qs, c), k, beta)
+            log_w = log_ratio(measure.log_density(x), log_q)
+            y.add(np.full(size, k), weigh(run.f.where(x, log_w > -np.inf), log_w))
+            weights.add(log_w)
+
+    return run.report(
+        math.copysign(1, measure.mass) * y.mean,
+        y.stderr,
+        dof=y.dof,
+        terms=y.deviations,
+        values=y.values,
+        counts=counts,
+        **weight_findings(run, probes, weights, y.mean, y.stderr, y.deviations, y.values),
+    )
+
+
+def log_components(x: Array, qs: list[Measure], c: Array) -> Array:
+    """log(cₖqₖ(x)), one row for each proposal."""
+    return np.array([math.log(share) + q.log_density(x) for share, q in zip(c, qs)])
+
+
+def log_divisor(log_cq: Array, k: int, beta: int) -> Array:
+    """The log of Σⱼ(cⱼqⱼ)^β / (cₖqₖ)^(β-1), which divides f·p at a point from qₖ."""
+    total = np.logaddexp.reduce(beta * log_cq)
+    with np.errstate(invalid="ignore"):
+        return total if beta == 1 else total - (beta - 1) * log_cq[k]
+
+
+def as_mixture(proposals: Any, shares: Any, p: Measure) -> tuple[list[Measure], Array]:
+    """Check the proposals, and scale their shares to add up to 1."""
+    if not isinstance(proposals, list | tuple) or not proposals:
+        raise TypeError("proposals must be a list of one or more distributions, such as [q1, q2].")
+    qs = [as_proposal(q, p, f"proposals[{k}]") for k, q in enumerate(proposals)]
+    c = np.ones(len(qs)) if shares is None else as_numbers(shares, "shares")
+    if len(c) != len(qs) or not np.all((c > 0) & np.isfinite(c)):
+        raise ValueError(f"shares must be {len(qs)} positive numbers, one for each proposal.")
+    return qs, c / c.sum()

@@ -1,0 +1,71 @@
+"""Randomised quasi-Monte Carlo (lesson 09): evenly spread points, repeated for an error bar."""
+
+from typing import Any
+
+from mclib.estimate import Estimate
+from mclib.inputs import DEFAULT_N, Function, Seed, as_count, as_option
+from mclib.measures import as_measure
+from mclib.point_sets import ENGINES, MAX_REPLICATES
+from mclib.run import Run
+from mclib.tally import Tally
+
+
+def quasi(
+    f: Function,
+    p: Any,
+    *,
+    engine: str = "sobol",
+    replicates: int = 8,
+    n: float = DEFAULT_N,
+    rng: Seed = None,
+) -> Estimate:
+    """Estimate the integral of f against p from independent randomisations of an even point set.
+
+    Points within a set are dependent, so the error bar comes from the spread of the sets' means.
+
+    Parameters
+    ----------
+    engine : {"sobol", "halton", "latin"}
+        Scrambled Sobol or Halton points, or a Latin hypercube.
+    replicates : int
+        The least number of sets. A Sobol set holds a power of two points, so there may be up to
+        twice as many, and a little of the budget may be left unspent.
+    f, p, n, rng
+        As for `plain`. p must be a `Box` or have independent coordinates.
+
+    Returns
+    -------
+    Estimate
+        `details` has the number of `replicates` and the `points` in each.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy import stats
+    >>> quasi(np.exp, stats.uniform(), rng=1)  # exactly 1.718281828
+    1.7 ± 0.1
+    """
+    make = ENGINES[as_option(engine, "engine", ENGINES)]
+    least = as_count(replicates, "replicates", most=MAX_REPLICATES)
+    run = Run(f"quasi ({engine})", f, as_measure(p), n, rng, least=2 * least)
+    run.p.need_quantiles("quasi")
+    sets = make(run.p.dim, run.n, least, run.rng)
+
+    means, values = Tally(), Tally()
+    partial: Any = 0.0
+    for u, complete in sets.pieces(run.method):
+        y = run.scaled(run.p.from_unit(u.reshape(-1, run.p.dim)))
+        values.add(y)
+        partial = partial + (y.reshape(len(u), -1) / sets.points).sum(axis=1)
+        if complete:
+            means.add(partial)
+            partial = 0.0
+    return run.report(
+        means.mean,
+        means.stderr,
+        dof=means.n - 1,
+        terms=values,
+        spent=values.n,
+        replicates=means.n,
+        points=sets.points,
+    )

@@ -1,0 +1,100 @@
+"""Self-normalised importance sampling (lesson 08): Σ w·f / Σ w, for p known up to a constant."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mclib import diagnostics
+from mclib.estimate import Estimate
+from mclib.inputs import DEFAULT_N, Array, Function, Seed
+from mclib.integrand import Integrand
+from mclib.measures import as_proposal
+from mclib.probes import Probes
+from mclib.run import Run
+from mclib.tally import JointTally, Tally
+from mclib.weights import WeightTally, log_ratio
+
+
+def self_normalized(
+    f: Function, log_p: Function, q: Any, *, n: float = DEFAULT_N, rng: Seed = None
+) -> Estimate:
+    """Estimate the mean of f under the density proportional to exp(log_p).
+
+    The estimate is μ = Σ w·f / Σ w with w = exp(log_p)/q. It has a bias of order 1/n. Its
+    standard error is the delta method's, √(Σ w²(f - μ)²) / Σ w.
+
+    Parameters
+    ----------
+    log_p : callable
+        The log of the density, up to any added constant. It must return -inf where the density
+        is zero, also outside the range of q.
+    q : distribution, list of distributions or Box
+        The proposal. It must be positive wherever the density is, even where f is zero.
+    f, n, rng
+        As for `plain`.
+
+    Returns
+    -------
+    Estimate
+        `details["log_normalizer"]` estimates the log of the integral of exp(log_p), with standard
+        error `details["log_normalizer_stderr"]`. `details["ess"]` is the effective sample size.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> self_normalized(lambda z: z, lambda z: -((z - 1) ** 2) / 2, stats.norm(0, 2), rng=1)
+    1.0 ± 0.01
+    """
+    run = Run("self-normalised", f, as_proposal(q), n, rng)
+    proposal, target = run.p, Integrand(log_p, "log_p", is_log=True)
+    probes = Probes(
+        None, lambda x: _off_range(target, x), [proposal], proposal.log_density, run.n, run.rng
+    )
+    sums, weights = JointTally(2), WeightTally()
+    values, residuals = Tally(), Tally()
+    mu = 0.0
+    for size in run.blocks(run.n - probes.n):
+        x = proposal.sample(size, run.rng)
+        log_w = log_ratio(target(x), proposal.log_density(x))
+        possible = log_w > -np.inf
+        y = run.f.where(x, possible)
+        w, shrink = weights.add(log_w)
+        sums.rescale(shrink)
+        residuals.rescale(shrink)
+        sums.add([w * y, w])
+        if possible.any():
+            mu = sums.means[0] / sums.means[1]
+            values.add(y[possible])
+        residuals.add(w * (y - mu))
+    if not values.n:
+        raise ValueError(
+            f"log_p was -inf at all {sums.n:,} points drawn from q, so there is nothing to "
+            "average. Choose a proposal q that overlaps the density."
+        )
+
+    mean_w, divisor = sums.means[1], sums.means[1] * math.sqrt(sums.n * (sums.n - 1))
+    stderr = sums.spread(np.array([1, -mu])) / divisor
+    log_z = weights.log_unit + math.log(mean_w)
+    largest = residuals.size / mean_w
+    return run.report(
+        mu,
+        stderr,
+        dof=sums.n - 1,
+        terms=residuals,
+        values=values,
+        warnings=diagnostics.collapsed_weights(weights.ess, sums.n)
+        or probes.missed(run.f, mu, stderr, largest, centre=mu, log_z=log_z),
+        ess=weights.ess,
+        probes=probes.n,
+        log_normalizer=log_z,
+        log_normalizer_stderr=sums.spread(np.array([0, 1])) / divisor,
+    )
+
+
+def _off_range(target: Integrand, x: Array) -> Array:
+    """log_p at probes, which may lie where its author never meant it to be called."""
+    try:
+        return target.unchecked(x)
+    except (ArithmeticError, LookupError, ValueError):
+        return np.full(len(x), -np.inf)

@@ -1,0 +1,90 @@
+"""Stratified sampling (lesson 06): sample each stratum separately, and add up mass × mean."""
+
+from typing import Any
+
+import numpy as np
+
+from mclib.allocation import ALLOCATIONS, apportion, as_counts, neyman_shares
+from mclib.estimate import Estimate
+from mclib.inputs import DEFAULT_N, Array, Function, Seed, as_option
+from mclib.measures import as_measure
+from mclib.run import Run
+from mclib.strata import Strata
+from mclib.tally import GroupTally
+
+
+def stratified(
+    f: Function,
+    p: Any,
+    strata: Any,
+    *,
+    allocation: Any = "proportional",
+    n: float | None = None,
+    rng: Seed = None,
+) -> Estimate:
+    """Estimate the integral of f against p as Σ wₘ ȳₘ, over strata with masses wₘ.
+
+    Parameters
+    ----------
+    strata : int or sequence of float
+        A number of strata of equal mass, or their edges in x, ends included. In d dimensions it
+        applies to each axis; a list of d lists of edges treats the axes differently. For a
+        discrete p, a value on an edge belongs to the stratum on its left.
+    allocation : {"proportional", "equal", "neyman"} or sequence of int
+        How the points are shared out, or the counts themselves; each stratum gets at least two.
+        "neyman" spends a tenth of the budget on a pilot run that measures each stratum's spread
+        and is then discarded, so that the estimate stays unbiased.
+    n : int
+        The budget: by default 10,000, or the sum of the counts.
+    f, p, rng
+        As for `plain`. p must be a `Box` or have independent coordinates.
+
+    Returns
+    -------
+    Estimate
+        `details` has each stratum's `masses`, `counts`, `means` and `sds`, and the `pilot` size.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> stratified(np.exp, stats.uniform(), 10, rng=1)  # exactly 1.71828
+    1.7 ± 0.1
+    """
+    cells = Strata(as_measure(p), strata)
+    occupied = (cells.masses > 0).astype(float)
+    if isinstance(allocation, str):
+        as_option(allocation, "allocation", ALLOCATIONS)
+        run = Run("stratified", f, cells.p, DEFAULT_N if n is None else n, rng)
+        pilot = max(run.n // 10, 2 * int(occupied.sum())) if allocation == "neyman" else 0
+        cells.require_room(run.n, with_pilot=pilot > 0)
+        shares = occupied if allocation == "equal" else cells.masses
+        if pilot:
+            shares = neyman_shares(_sample(run, cells, apportion(occupied, pilot)))
+        counts = apportion(shares, run.n - pilot)
+    else:
+        pilot, counts = 0, as_counts(allocation, cells.masses, n)
+        run = Run("stratified", f, cells.p, counts.sum(), rng)
+
+    y = _sample(run, cells, counts)
+    return run.report(
+        y.mean,
+        y.stderr,
+        dof=y.dof,
+        terms=y.deviations,
+        values=y.values,
+        exact_if_flat=cells.has_edges and y.values.low < y.values.high,
+        masses=cells.masses,
+        counts=counts,
+        means=y.means,
+        sds=y.sds,
+        pilot=pilot,
+    )
+
+
+def _sample(run: Run, cells: Strata, counts: Array) -> GroupTally:
+    y, ends, done = GroupTally(cells.masses, counts), np.cumsum(counts), 0
+    for size in run.blocks(int(ends[-1])):
+        stratum = np.searchsorted(ends, np.arange(done, done + size), side="right")
+        y.add(stratum, run.scaled(cells.sample(stratum, run.rng)))
+        done += size
+    return y

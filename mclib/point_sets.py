@@ -1,0 +1,79 @@
+"""Randomised point sets on the unit cube, from `scipy.stats.qmc`, served in blocks.
+
+Each engine splits a budget into sets of `points` points. Its `pieces` are arrays of shape
+(sets, points, d), each with a flag that says whether it completes those sets.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.stats import qmc
+
+from mclib.blocks import block_size, blocks
+from mclib.inputs import Array
+
+MAX_REPLICATES = 1_000
+Pieces = Iterator[tuple[Array, bool]]
+
+
+class Sobol:
+    """Scrambled Sobol points.
+
+    Building an engine costs more than a small run does, so the sets share one scrambled net of
+    2^m points, which picks for each point a cell of width 2^-m on each axis. Each set then flips
+    its own random choice of the cells' binary digits (a digital shift), which keeps the net's
+    balance, and places its points at random within their cells. Given the net, the sets are
+    independent and every point is uniform, which is all that the error bar needs.
+    """
+
+    def __init__(self, dim: int, n: int, least: int, rng: np.random.Generator) -> None:
+        self.dim, self.rng = dim, rng
+        self.bits = min((n // least).bit_length() - 1, 30)
+        self.points = 2**self.bits
+        self.sets = n // self.points
+
+    def pieces(self, label: str) -> Pieces:
+        net = qmc.Sobol(self.dim, bits=self.bits, rng=self.rng)
+        shifts = self.rng.integers(self.points, size=(self.dim, self.sets, 1), dtype=np.uint32)
+        step = 1 << (max(block_size(self.dim) // self.sets, 1).bit_length() - 1)
+        for size in blocks(self.points * self.sets, step * self.sets, label):
+            cells = (net.random(size // self.sets).T * self.points).astype(np.uint32, order="C")
+            u = self.rng.random((self.dim, self.sets, cells.shape[1]))
+            u += cells[:, None, :] ^ shifts
+            u /= self.points
+            yield u.transpose(1, 2, 0), net.num_generated == self.points
+
+
+class Halton:
+    """Halton points, scrambled afresh for each set."""
+
+    def __init__(self, dim: int, n: int, least: int, rng: np.random.Generator) -> None:
+        self.dim, self.rng = dim, rng
+        self.points, self.sets = n // least, least
+
+    def pieces(self, label: str) -> Pieces:
+        for i in range(self.sets):
+            engine = qmc.Halton(self.dim, rng=self.rng)
+            for size in blocks(self.points, block_size(self.dim), f"{label}, set {i + 1}"):
+                yield engine.random(size)[None], engine.num_generated == self.points
+
+
+class Latin:
+    """Latin hypercubes. One cannot be built in pieces, so a large budget buys more of them."""
+
+    def __init__(self, dim: int, n: int, least: int, rng: np.random.Generator) -> None:
+        self.dim, self.rng = dim, rng
+        self.points = min(n // least, 2**18 // dim)
+        self.sets = n // self.points
+
+    def pieces(self, label: str) -> Pieces:
+        engine = qmc.LatinHypercube(self.dim, rng=self.rng)
+        for size in blocks(self.points * self.sets, self.points, label):
+            yield engine.random(size)[None], True
+
+
+ENGINES: dict[str, type[Sobol | Halton | Latin]] = {
+    "sobol": Sobol,
+    "halton": Halton,
+    "latin": Latin,
+}

@@ -1,0 +1,102 @@
+"""What every estimator does before and after its formula: check, block, diagnose, report."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from mclib import alerts, diagnostics
+from mclib.blocks import block_size, blocks
+from mclib.estimate import ROUNDING, Estimate
+from mclib.inputs import Array, Function, Seed, as_count, as_generator
+from mclib.integrand import Integrand
+from mclib.measures import Measure
+from mclib.tally import Tally
+
+SPEED_TIP = (
+    "f was called one point at a time. It will run far faster if it takes a whole array: "
+    "np.exp rather than math.exp, x[:, 0] rather than x[0]."
+)
+
+
+class Run:
+    """One call of an estimator: its checked arguments `f`, `p`, `n` and `rng`, and its report."""
+
+    def __init__(
+        self, method: str, f: Function, p: Measure, n: float, rng: Seed, *, least: int = 2
+    ) -> None:
+        self.method = method
+        self.f = f if isinstance(f, Integrand) else Integrand(f)
+        self.p = p
+        self.n = as_count(n, least=least)
+        self.rng = as_generator(rng)
+
+    def blocks(self, total: int | None = None) -> Iterator[int]:
+        """Yield block sizes that add up to `total`, by default the whole budget."""
+        return blocks(self.n if total is None else total, block_size(self.p.dim), self.method)
+
+    def scaled(self, x: Array, function: Integrand | None = None) -> Array:
+        """Return mass × f(x), whose mean over points x from p is the integral of f."""
+        if self.p.mass == 0:
+            return np.zeros(len(x))
+        y = (function or self.f)(x)
+        if self.p.mass == 1:
+            return y
+        with np.errstate(over="ignore"):
+            return self.p.mass * y
+
+    def report(
+        self,
+        value: float,
+        stderr: float,
+        *,
+        dof: float,
+        terms: Tally,
+        values: Tally | None = None,
+        spent: int | None = None,
+        warnings: Sequence[str] = (),
+        hit_value: float | None = None,
+        exact_if_flat: bool = False,
+        **details: Any,
+    ) -> Estimate:
+        """Run the shared diagnostics and build the `Estimate`.
+
+        `terms` are the numbers whose spread makes the error, and `values` those of f itself, if
+        they differ. `warnings` are the method's own. `hit_value` is what one hit is worth, where
+        hits are binomial. `exact_if_flat` says that the method's design explains a zero variance.
+        """
+        values = values or terms
+        spent = self.n if spent is None else spent
+        pareto_k = diagnostics.tail_index(terms)
+        details |= {"dof": dof, "pareto_k": pareto_k, "carriers": terms.carriers}
+        flat = stderr * math.sqrt(spent) <= 10 * ROUNDING * abs(value)
+        constant = values.low == values.high and self.f.is_constant()
+
+        found: list[str] = []
+        if self.p.mass and not (constant and flat and (value or self.f.function(0.0) == 0)):
+            if not values.hits:
+                found = diagnostics.no_hits(values, counted=hit_value is not None)
+            elif not flat:
+                found = diagnostics.few_hits(values)
+                found = found or diagnostics.unsteady_variance(terms, pareto_k)
+            elif values.two_valued and not exact_if_flat:
+                found = diagnostics.no_spread(values)
+            if hit_value is not None:
+                details |= _binomial(values, hit_value)
+            found = [*warnings, *found]
+        if self.f.pointwise and not self.f.is_constant():
+            details["tip"] = SPEED_TIP
+        estimate = Estimate(value + 0.0, stderr, spent, self.method, tuple(found), details)
+        alerts.issue(estimate.warnings)
+        return estimate
+
+
+def _binomial(values: Tally, hit_value: float) -> dict[str, float]:
+    """The details that make `interval` exact, if the values are an indicator's and need it."""
+    hits, misses = values.hits, values.n - values.hits
+    if not values.two_valued or (not misses and not values.low == values.high == hit_value):
+        return {}
+    if min(hits, misses) >= diagnostics.FEW_HITS:
+        return {"hits": hits}
+    return {"hits": hits, "hit_value": (values.low + values.high) if hits and misses else hit_value}
