@@ -34,7 +34,7 @@ _FAULTS = r"""() => {
   prose.querySelectorAll("span").forEach((span) => span.textContent === "$" && span.remove());
   const tex = prose.textContent.match(/.{0,20}(\$|\\[a-zA-Z]{2,}).{0,20}/);
   if (tex) faults.push(`has raw TeX: ${tex[0]}`);
-  return faults;
+  return [...new Set(faults)];
 }"""
 
 
