@@ -44,6 +44,8 @@ def _parse(raw: bytes) -> NotebookNode:
         notebook = nbformat.convert(nbformat.reader.reads(json.dumps(content)), 4)
         _, notebook = nbformat.validator.normalize(nbformat.v4.upgrade(notebook))
         nbformat.validate(notebook, relax_add_props=True)
+    if not all(isinstance(cell.metadata.get("slideshow", {}), dict) for cell in notebook.cells):
+        raise ValueError("a cell's slideshow metadata is malformed")
     return notebook
 
 

@@ -1,0 +1,132 @@
+"""Each mistake on the command line gets one line that names it, before anything runs."""
+
+import json
+from importlib import metadata
+from pathlib import Path
+
+import pytest
+
+from mclib.course import handout
+from mclib.course.cli import main
+from tests.course.samples import notebook, parameters, save, text
+
+both_commands = pytest.mark.parametrize("command", ["run", "slides"])
+
+
+@pytest.fixture
+def mine(tmp_path):
+    return save(tmp_path / "mine.ipynb", parameters(), text("# Mine", "slide"))
+
+
+@both_commands
+@pytest.mark.parametrize(
+    ("lesson", "expected"),
+    [
+        ("gone.ipynb", "there is no file gone.ipynb"),
+        ("99", "01_integration"),
+        ("integral", "there is no lesson 'integral'"),
+        ("./", "is a folder"),
+    ],
+)
+def test_no_such_lesson(refusal, command, lesson, expected):
+    assert expected in refusal(command, lesson)
+
+
+def spoilt(**changes):
+    return json.dumps({**notebook(text("a")), **changes}).encode()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"",
+        b"\x89PNG\r\n\xff",
+        spoilt()[:40],
+        b"[1, 2]",
+        b"{}",
+        b'{"nbformat": 4}',
+        spoilt(nbformat=9),
+        spoilt(nbformat_minor="x"),
+        spoilt(cells=None),
+        spoilt(cells=[3]),
+        spoilt(metadata=[]),
+        spoilt(cells=[{"cell_type": "code", "id": "a", "metadata": {}}]),
+        spoilt(cells=[{**text("a"), "source": 5}]),
+        spoilt(cells=[{**text("a"), "metadata": {"tags": 5}}]),
+        spoilt(cells=[{**text("a"), "metadata": {"slideshow": "slide"}}]),
+    ],
+    ids=range(15),
+)
+def test_damaged_notebook(refusal, content):
+    Path("broken.ipynb").write_bytes(content)
+    assert "broken.ipynb is a damaged notebook" in refusal("slides", "broken.ipynb")
+
+
+@both_commands
+def test_unknown_parameter_lists_the_valid_ones(refusal, command, mine):
+    line = refusal(command, mine, "-p", "seed", "7", "--out", "out")
+    assert "unknown parameter seed" in line
+    assert "SEED (a whole number), N (a whole number), RATE (a number)" in line
+    assert not Path("out").exists()
+
+
+def test_parameter_for_a_notebook_that_has_none(refusal, tmp_path):
+    bare = save(tmp_path / "bare.ipynb", text("a"))
+    assert "no cell tagged 'parameters'" in refusal("run", bare, "-p", "N", "5")
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("N", "many"),
+        ("N", "2.5"),
+        ("N", "True"),
+        ("N", ""),
+        ("N", "10,000"),
+        ("N", "1e999"),
+        ("RATE", "nan"),
+        ("FAST", "1"),
+        ("EDGES", "3"),
+    ],
+)
+def test_value_of_the_wrong_type(refusal, mine, name, value):
+    line = refusal("run", mine, "-p", name, value)
+    assert f"{name} must be" in line
+    assert "valid parameters: SEED" in line
+
+
+@pytest.mark.parametrize("folder", ["file", "file/below"])
+@pytest.mark.parametrize(
+    "command", [["init"], ["lab"], ["run", "1", "--out"], ["slides", "1", "--out"]]
+)
+def test_unwritable_folder(refusal, command, folder):
+    Path("file").write_text("mine")
+    assert f"cannot write in {Path(folder)}" in refusal(*command, folder)
+
+
+@both_commands
+def test_two_notebooks_with_one_name(refusal, command, mine, tmp_path):
+    twin = save(tmp_path / "other" / "mine.ipynb", text("a"))
+    assert "have the same name" in refusal(command, mine, twin)
+
+
+def test_missing_slides_extra(refusal, mine, monkeypatch):
+    def absent(name):
+        raise metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr(metadata, "distribution", absent)
+    assert "the slides extra is not installed" in refusal("slides", mine)
+
+
+def test_pdf_without_a_browser(refusal, mine, monkeypatch):
+    monkeypatch.setenv("MCLIB_CHROMIUM", "no-such-browser")
+    assert "no-such-browser, which is not a program" in refusal("slides", mine, "--pdf")
+    monkeypatch.delenv("MCLIB_CHROMIUM")
+    monkeypatch.setattr(handout.shutil, "which", lambda name: None)
+    assert "--pdf needs Chromium" in refusal("slides", mine, "--pdf")
+
+
+def test_unknown_option(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["run", "--pdf"])
+    assert "unrecognized arguments: --pdf" in capsys.readouterr().err

@@ -1,0 +1,54 @@
+"""Finding lessons, ``mclib init``, and what ``mclib lab`` hands to JupyterLab."""
+
+from pathlib import Path
+
+import pytest
+from jupyterlab.labapp import LabApp
+
+from mclib.course.lessons import lesson_paths, select
+
+
+def test_a_lesson_by_number_name_or_path():
+    (lesson,) = select(["1", "01", "integration", "01_integration"])
+    assert lesson.name == "01_integration.ipynb"
+    assert select([str(lesson)]) == [lesson]
+    assert select([]) == lesson_paths()
+
+
+def test_init_copies_what_is_missing_and_keeps_edits(mclib):
+    folder = Path("my course", "été")
+    mclib("init", folder)
+    first, *others = lesson_paths()
+    assert (folder / first.name).read_bytes() == first.read_bytes()
+
+    (folder / first.name).write_text("my answers")
+    for lesson in others:
+        (folder / lesson.name).unlink()
+    mclib("init", folder)
+    assert (folder / first.name).read_text() == "my answers"
+    assert sorted(path.name for path in folder.iterdir()) == [p.name for p in lesson_paths()]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "folder", "options"),
+    [
+        ([], "workbook", []),
+        (["--port", "9999"], "workbook", ["--port", "9999"]),
+        (["mine", "--port=9999"], "mine", ["--port=9999"]),
+        (["--no-browser", "mine"], "mine", ["--no-browser"]),
+    ],
+)
+def test_lab_adds_only_the_folder_and_the_first_lesson(
+    mclib, monkeypatch, arguments, folder, options
+):
+    launched = []
+    monkeypatch.setattr(LabApp, "launch_instance", launched.extend)
+    monkeypatch.setenv("JUPYTER_PATH", "")  # so that it is restored afterwards
+    mclib("lab", *arguments)
+    first = lesson_paths()[0].name
+    assert (Path(folder) / first).exists()
+    assert launched == [
+        f"--ServerApp.root_dir={Path(folder).resolve()}",
+        f"--LabApp.default_url=/lab/tree/{first}",
+        *options,
+    ]
