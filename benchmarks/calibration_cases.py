@@ -63,6 +63,7 @@ BENIGN = {
     "control variates: eˣ by x and x²": case(
         mc.control_variates, np.exp, U, [np.positive, np.square], [1 / 2, 1 / 3], exact=math.e - 1),
     "stratified: wavy, 10 strata": case(mc.stratified, wavy.f, wavy.p, 10, exact=wavy.exact),
+    "stratified: Z, 10 strata": case(mc.stratified, np.positive, Z, 10, exact=0),
     "stratified: peak, Neyman": case(
         mc.stratified, peak.f, U, [0, 0.45, 0.55, 1], allocation="neyman", exact=peak.exact),
     "self-normalised: X² under exp(−∣x∣³/3)": case(

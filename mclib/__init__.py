@@ -25,6 +25,7 @@ from mclib.estimators.quadrature import quadrature
 from mclib.estimators.quasi import quasi
 from mclib.estimators.self_normalized import self_normalized
 from mclib.estimators.stratified import stratified
+from mclib.exercises.registry import check, hint, solution
 from mclib.experiments import compare, replicate
 from mclib.measures import Box
 
@@ -33,9 +34,11 @@ __all__ = [
     "Estimate",
     "ReliabilityWarning",
     "antithetic",
+    "check",
     "compare",
     "control_variates",
     "cross_entropy",
+    "hint",
     "hit_or_miss",
     "importance",
     "integrate",
@@ -47,6 +50,7 @@ __all__ = [
     "quiet",
     "replicate",
     "self_normalized",
+    "solution",
     "stratified",
     "theory",
 ]

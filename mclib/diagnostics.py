@@ -11,31 +11,33 @@ import math
 import numpy as np
 
 from mclib.inputs import Array
-from mclib.tally import TAIL_SIZE, Tally
+from mclib.tally import Tally
 
 FEW_HITS = 10
-FEW_CARRIERS = 5  # samples that carry the variance: too few whatever the tail,
-ENOUGH_CARRIERS = 50  # and enough whatever the tail
-HEAVY_TAIL = 0.5  # the Pareto index at which the variance becomes infinite
+FEW_CARRIERS = 5  # samples that carry the variance: too few, whatever the tail
+# A tail is heavy when its Pareto index is over the first of a pair while the carriers are under
+# the second. The variance is infinite from 0.5, but the runs that miss the truth are those that
+# drew no extreme term, and they underestimate the index.
+HEAVY_TAILS = ((0.5, 100), (0.4, 20))
 FEW_WEIGHTS = 50
 CONTROL_LIMIT = 4.5  # standard errors between a control's samples and its stated mean
 
 
-def pareto_index(distances: Array, n: int) -> float:
-    """Estimate k in P(D > t) ~ t^(-1/k) from the largest of n distances. NaN if too few differ.
+def pareto_index(top: Array) -> float:
+    """Estimate k in P(D > t) ~ t^(-1/k) from the largest distances D, in rising order.
 
-    The largest min(n/5, 3√n) are fitted with a generalised Pareto distribution. Its likelihood
-    has a closed-form maximum in k for each ratio θ = k/scale, so only θ is searched; averaging θ
-    over a grid by likelihood is steadier than taking the best.
+    Their excesses over the first are fitted with a generalised Pareto distribution. Its
+    likelihood has a closed-form maximum in k for each ratio θ = k/scale, so only θ is searched;
+    averaging θ over a grid by likelihood is steadier than taking the best. The result is NaN if
+    too few of the distances differ.
     """
-    count = int(min(n / 5, 3 * math.sqrt(n), TAIL_SIZE - 1, len(distances) - 1))
-    top = np.sort(distances)[len(distances) - count - 1 :]
     excess = top[1:] - top[0]
-    excess = excess[excess > 1e-9 * top[-1]]
+    excess = excess[excess > 1e-9 * excess.max(initial=0)]
     if len(excess) < 5 or excess[0] >= excess[-1] * (1 - 1e-9):
         return math.nan
     excess = excess / excess[-1]
     theta = _THETA_GRID / excess[len(excess) // 4] - 1
+    theta = theta[theta != 0]
     k = np.log1p(theta[:, None] * excess).sum(axis=1) / len(excess)
     log_likelihood = len(excess) * (np.log(theta / k) - k)
     weights = np.exp(log_likelihood - log_likelihood.max())
@@ -46,8 +48,14 @@ _THETA_GRID = (np.sqrt(32 / np.arange(0.5, 32)) - 1) / 3
 
 
 def tail_index(terms: Tally) -> float:
-    """The Pareto index of the terms' distances from their mean."""
-    return pareto_index(np.abs(terms.extremes - terms.mean), terms.n)
+    """The Pareto index of the outermost terms, on the side that reaches further.
+
+    They are those over 0.7 standard deviations from the mean, so that the bulk of a sample that is
+    mostly zeros does not pose as the foot of a tail: at least 25, and at most min(n/5, 3√n).
+    """
+    tail = terms.tail
+    outside = max(int(np.count_nonzero(tail > 0.7 * terms.sd)), 25)
+    return pareto_index(tail[-int(min(outside, terms.n / 5, 3 * math.sqrt(terms.n))) - 1 :])
 
 
 def no_hits(values: Tally, *, counted: bool) -> list[str]:
@@ -94,10 +102,10 @@ def no_spread(values: Tally) -> list[str]:
 def unsteady_variance(terms: Tally, pareto_k: float) -> list[str]:
     """The sample variance rests on a few extreme terms."""
     carriers = terms.carriers
-    if pareto_k > HEAVY_TAIL and carriers < ENOUGH_CARRIERS:
+    if any(pareto_k > index and carriers < enough for index, enough in HEAVY_TAILS):
         return [
-            f"Heavy tail: the largest terms have Pareto index {pareto_k:.2f}, and above "
-            f"{HEAVY_TAIL} the variance may be infinite and the error bar too small. Sample more "
+            f"Heavy tail: the largest terms have Pareto index {pareto_k:.2f}; from about 0.5 "
+            "the variance is infinite and the error bar tends to be too small. Sample more "
             "where |f|·p is large, with a proposal whose tails are at least as heavy."
         ]
     if carriers < FEW_CARRIERS:

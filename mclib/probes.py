@@ -3,7 +3,7 @@
 No sample from q can reveal what lies where q is zero, or so small that it is never visited. So
 an importance sampler sets a few evaluations of f aside for probes there. They form a rough
 second importance sample, of the part of ∫|f|p that belongs to terms f·p/q far larger than any
-the run has met. If that part exceeds the error bar, the error bar is wrong. Probes never enter
+the run has met. If that part rivals the error bar, the error bar is wrong. Probes never enter
 the estimate.
 """
 
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mclib.axes import Map
+from mclib.axes import Axis, Map
 from mclib.inputs import Array, show_point
 from mclib.integrand import Integrand
 from mclib.measures import Measure, join
@@ -29,7 +29,7 @@ class _Family(NamedTuple):
 
 
 class Probes:
-    """Points that the proposals neglect: up to 2% of n, or a few more if they leave a gap.
+    """Points that the proposals neglect: up to 3% of n, or a few more if they leave a gap.
 
     `log_q` is the density of the proposals' mixture. `p` is None when only `log_p` is known.
     """
@@ -55,11 +55,11 @@ class Probes:
                     families.append(
                         _Family(x[keep], (log_px + log_cell)[keep], (log_px - log_qx)[keep])
                     )
-        budget = min(MOST_PROBES, n // 50)
+        budget = min(MOST_PROBES, n // 32) if n >= 500 else 0
         if any(np.isinf(family.log_ratio).any() for family in families):
             budget = max(budget, min(24, n // 5))
         each = budget // max(len(families), 1)
-        self._families = [_thin(family, each) for family in families] if each else []
+        self._families = [_thin(family, each, rng) for family in families] if each else []
         self.n = sum(len(family.x) for family in self._families)
 
     def missed(
@@ -89,7 +89,7 @@ class Probes:
                     f"The proposal misses part of the integral: q is 0 at x = {where}, where f·p "
                     "is not, so the estimate is biased. Choose a proposal that covers that region."
                 ]
-            if parts.sum() > limit:
+            if parts.sum() > limit / 2:
                 return [
                     "The proposal neglects part of the integral: it almost never goes near "
                     f"x = {show_point(x[np.argmax(parts)])}, where f·p adds more than the error "
@@ -98,10 +98,10 @@ class Probes:
         return []
 
 
-def _thin(family: _Family, count: int) -> _Family:
+def _thin(family: _Family, count: int, rng: np.random.Generator) -> _Family:
     """Keep `count` evenly spaced points, each standing for its neighbours too."""
     step = max(len(family.x) / count, 1)
-    kept = np.arange(step / 2, len(family.x), step).astype(int)
+    kept = (step * (np.arange(min(count, len(family.x))) + rng.random())).astype(int)
     return _Family(family.x[kept], family.log_mass[kept] + math.log(step), family.log_ratio[kept])
 
 
@@ -115,9 +115,15 @@ def _candidates(
         yield x, math.log(abs(p.mass) / CANDIDATES) - p.log_density(x)
         if p.axes:
             yield _in_the_tails(p, rng)
+            # That covers an unbounded q, but may step over a thin gap beside a hard edge.
+            proposals = [q for q in proposals if any(map(_has_edge, q.axes))]
     beyond = [_beyond_the_edges(q, rng) for q in proposals if q.axes]
     if beyond:
         yield np.concatenate([x for x, _ in beyond]), np.concatenate([c for _, c in beyond])
+
+
+def _has_edge(axis: Axis) -> bool:
+    return math.isfinite(axis.low) or math.isfinite(axis.high)
 
 
 def _rungs(

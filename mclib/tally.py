@@ -12,7 +12,7 @@ from scipy import linalg
 
 from mclib.inputs import Array
 
-TAIL_SIZE = 500  # the most extreme values that a tally remembers
+TAIL_SIZE = 500  # values that a tally remembers at each end
 
 
 class Tally:
@@ -30,8 +30,8 @@ class Tally:
         self.hits = 0  # values that are not zero
         self.mean = 0.0
         self.low, self.high = math.inf, -math.inf
-        self.extremes = np.zeros(0)  # the values furthest from the mean
-        self._cutoff = 0.0  # how far out a value must be to join them
+        self._ends = np.zeros(0)  # the lowest and highest values
+        self._cutoffs = (math.inf, math.inf)  # a value between these is of no interest
         self._unit = 0.0
         self._sums = (0.0, 0.0, 0.0)  # of (deviation / unit) to the powers 2, 3 and 4
 
@@ -51,15 +51,15 @@ class Tally:
         d2 = d * d
         sums = (float(d2.sum()), _dot(d2, d), _dot(d2, d2))
         self._merge(len(y), mean * self._unit, sums)
-        self._keep_extremes(y, low, high)
+        self._keep_ends(y, low, high)
 
     def rescale(self, factor: float) -> None:
         """Multiply every value seen so far by a factor between 0 and 1."""
         if self.n:
             self.mean, self.low, self.high = (factor * v for v in (self.mean, self.low, self.high))
-            self.extremes = self.extremes * factor
+            self._ends = self._ends * factor
             self._unit *= factor
-            self._cutoff *= factor
+            self._cutoffs = (math.inf, math.inf)
 
     @property
     def size(self) -> float:
@@ -79,6 +79,12 @@ class Tally:
         """How many samples carry the variance, in effect: (Σd²)² / Σd⁴ for deviations d."""
         squares, _, fourths = self._sums
         return squares**2 / fourths if fourths else float(self.n)
+
+    @property
+    def tail(self) -> Array:
+        """The outermost values on the side that reaches further, as rising distances."""
+        side = 1 if self.high - self.mean >= self.mean - self.low else -1
+        return np.sort(side * (self._ends - self.mean))[-TAIL_SIZE:]
 
     @property
     def two_valued(self) -> bool:
@@ -108,16 +114,15 @@ class Tally:
                 fourths += s4 + 4 * e * s3 + 6 * e**2 * s2 + m * e**4
         self.n, self.mean, self._sums = self.n + count, joint, (squares, cubes, fourths)
 
-    def _keep_extremes(self, y: Array, low: float, high: float) -> None:
-        below, above = self.mean - self._cutoff, self.mean + self._cutoff
-        found = [y[y <= below]] if low <= below else []
+    def _keep_ends(self, y: Array, low: float, high: float) -> None:
+        below, above = self._cutoffs
+        found = [y[y < below]] if low < below else []
         found += [y[y > above]] if high > above else []
-        self.extremes = np.concatenate([self.extremes, *found])
-        if len(self.extremes) > 2 * TAIL_SIZE:
-            distance = np.abs(self.extremes - self.mean)
-            kept = np.argpartition(distance, -TAIL_SIZE)[-TAIL_SIZE:]
-            self.extremes = self.extremes[kept]
-            self._cutoff = math.nextafter(float(distance[kept[0]]), math.inf)
+        self._ends = np.concatenate([self._ends, *found])
+        if len(self._ends) > 4 * TAIL_SIZE:
+            ordered = np.sort(self._ends)
+            self._ends = np.concatenate([ordered[:TAIL_SIZE], ordered[-TAIL_SIZE:]])
+            self._cutoffs = (ordered[TAIL_SIZE - 1], ordered[-TAIL_SIZE])
 
 
 class GroupTally:
@@ -186,7 +191,7 @@ class JointTally:
     def __init__(self, columns: int) -> None:
         self.n = 0
         self.means = np.zeros(columns)
-        self.root = np.zeros((columns, columns))
+        self.root: Array = np.zeros((columns, columns))
 
     def add(self, columns: list[Array]) -> None:
         y = np.array(columns)
@@ -196,7 +201,8 @@ class JointTally:
         y -= offsets[:, None]
         gap, share = first + offsets - self.means, y.shape[1] / (self.n + y.shape[1])
         between = gap[:, None] * math.sqrt(self.n * share)
-        self.root = np.linalg.qr(np.hstack([self.root.T, between, y]).T, mode="r")
+        stacked = np.hstack([self.root.T, between, y]).T
+        self.root = linalg.qr(stacked, mode="raw", overwrite_a=True, check_finite=False)[1]
         self.means += gap * share
         self.n += y.shape[1]
 

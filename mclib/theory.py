@@ -122,7 +122,7 @@ def multiple_importance(
 
     first, second = (np.array([moment(k, power) for k in range(len(qs))]) for power in (1, 2))
     spread = np.where(second <= first**2 * (1 + 1e-9), 0.0, second - first**2)
-    return _predict(math.copysign(1, measure.mass) * (c @ first), c @ spread, n)
+    return _predict(math.copysign(1, measure.mass) * (c @ first), float(c @ spread), n)
 
 
 def self_normalized(
@@ -161,13 +161,14 @@ def control_variates(
     def columns(x: Array) -> Array:
         return line.p.mass * np.array([g(x) for g in [*gs, line.f]])
 
+    def covariance(pair: list[int]) -> float:
+        return line.expect(lambda x: np.prod(columns(x)[pair] - centres[pair, None], axis=0))
+
     k = len(gs)
-    centres = np.array([line.expect(lambda x, j=j: columns(x)[j]) for j in range(k + 1)])
+    centres = line.p.mass * np.array([line.expect(g) for g in [*gs, line.f]])
     cov = np.zeros((k + 1, k + 1))
     for i, j in zip(*np.triu_indices(k + 1)):
-        cov[i, j] = cov[j, i] = line.expect(
-            lambda x, pair=[i, j]: np.prod(columns(x)[pair] - centres[pair, None], axis=0)
-        )
+        cov[i, j] = cov[j, i] = covariance([i, j])
     if not np.isfinite(cov[:k]).all():
         raise ValueError("controls must have finite variance, and finite covariance with f.")
     sds = np.sqrt(np.diag(cov)[:k])

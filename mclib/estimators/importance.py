@@ -75,7 +75,7 @@ def weight_findings(
 ) -> dict[str, Any]:
     """What the weights and the probes add to a report."""
     warnings = probes.missed(run.f, value, stderr, values.size)
-    if terms.carriers < diagnostics.ENOUGH_CARRIERS:  # uneven weights are harmless if f evens them
+    if terms.carriers < diagnostics.FEW_CARRIERS:  # uneven weights are harmless if f evens them
         warnings += diagnostics.collapsed_weights(weights.ess, weights.n)
     # Equal terms are the aim of a good proposal, unless that proposal is just p again.
     reweighted = abs(run.p.mass * math.exp(min(-weights.log_unit, 700))) != 1

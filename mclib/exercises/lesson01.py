@@ -1,0 +1,229 @@
+"""Exercises for lesson 01: hit-or-miss, the sample mean, dimension and factorisation."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mclib.exercises import Case, Estimator, Exercise, Mistake, Number
+from mclib.exercises.terms import Pair, Rng, average
+from mclib.inputs import Function
+from mclib.problems import smooth
+
+_I = smooth.exact
+
+Exercise(
+    "01_tall_box",
+    Number(),
+    answer=_I * (3 - _I),
+    code="answer = 0.8075 * (3 - 0.8075)  # 1.770",
+    reasoning=(
+        "A dart scores the box's area A = 3 with probability I/A, and otherwise 0. Its mean square "
+        "is A²·I/A = A·I, so its variance is A·I − I² = I(A − I). That is 11 times the variance "
+        "with height 1: the extra darts all miss, and each hit has to count for more."
+    ),
+    hints=[
+        "What two values can one dart score, and with what probabilities?",
+        "The variance of one dart's score is I(A − I). What is the area A of this box?",
+    ],
+    mistakes=[
+        Mistake("That is the variance for height 1. This box is taller.", _I * (1 - _I)),
+        Mistake(
+            "That is the variance of the 0-or-1 hit. A hit scores the whole area of the box.",
+            _I / 3 * (1 - _I / 3),
+        ),
+        Mistake(
+            "Multiplying a random variable by A multiplies its variance by more than A.",
+            _I * (1 - _I / 3),
+        ),
+        Mistake("That is a standard deviation; the variance is wanted.", math.sqrt(_I * (3 - _I))),
+        Mistake("That is the mean square. A variance is measured about the mean.", 3 * _I),
+    ],
+)
+
+
+def sample_mean(f: Function, a: float, b: float, n: int, rng: Rng) -> Pair:
+    x = rng.uniform(a, b, n)
+    y = (b - a) * f(x)
+    return y.mean(), y.std(ddof=1) / np.sqrt(n)
+
+
+Exercise(
+    "01_sample_mean",
+    Estimator(
+        [
+            Case("∫ sin x dx from 0 to π", (np.sin, 0, math.pi), 2),
+            Case("∫ x² dx from 1 to 5", (np.square, 1, 5), 124 / 3),
+            Case("∫ eˣ dx from −1 to −0.75", (np.exp, -1, -0.75), math.exp(-0.75) - math.exp(-1)),
+        ]
+    ),
+    answer=sample_mean,
+    reasoning=(
+        "Each term Y = (b − a)·f(X) has the integral as its mean, so their average is unbiased. "
+        "Scaling before taking the standard deviation puts the factor b − a into the error too, "
+        "and dividing by √n turns the spread of one term into that of the average."
+    ),
+    hints=[
+        "`rng.uniform(a, b, n)` gives the points. Which terms have the integral as their mean?",
+        "The terms are y = (b − a)·f(x). Both results come from y alone.",
+        "The standard error is `y.std(ddof=1)` divided by the square root of n.",
+    ],
+    mistakes=[
+        Mistake(
+            "You have estimated the average height of f. An area needs the width of the interval.",
+            lambda f, a, b, n, rng: average(f(rng.uniform(a, b, n))),
+        ),
+        Mistake(
+            "Your estimate is right, but its error lacks the factor for the width of the interval.",
+            lambda f, a, b, n, rng: np.divide(sample_mean(f, a, b, n, rng), (1, b - a)),
+        ),
+        Mistake(
+            "Your points lie between 0 and 1, whatever a and b are.",
+            lambda f, a, b, n, rng: average((b - a) * f(rng.random(n))),
+        ),
+        Mistake(
+            "Your points cover an interval of the right length, but it starts at 0.",
+            lambda f, a, b, n, rng: average((b - a) * f((b - a) * rng.random(n))),
+        ),
+        Mistake(
+            "You divide by the width of the interval. Should a wider interval give less area?",
+            lambda f, a, b, n, rng: average(f(rng.uniform(a, b, n)) / (b - a)),
+        ),
+    ],
+)
+
+
+def cube_integral(f: Function, a: float, b: float, d: int, n: int, rng: Rng) -> Pair:
+    x = rng.uniform(a, b, (n, d))
+    y = (b - a) ** d * f(x)
+    return y.mean(), y.std(ddof=1) / np.sqrt(n)
+
+
+def _squared_length(x: Any) -> Any:
+    return np.sum(np.square(x), axis=-1)
+
+
+def _sum_cosine(x: Any) -> Any:
+    return np.cos(np.sum(x, axis=-1))
+
+
+Exercise(
+    "01_cube_bug",
+    Estimator(
+        [
+            Case("∫ |x|² dx over [0, 2]³", (_squared_length, 0, 2, 3), 32),
+            Case("∫ |x|² dx over [−1, 2]⁵", (_squared_length, -1, 2, 5), 5 * 3**5),
+            Case(
+                "∫ cos(x₁ + x₂) dx over [0, ½]²",
+                (_sum_cosine, 0, 0.5, 2),
+                2 * math.cos(0.5) - math.cos(1) - 1,
+            ),
+        ]
+    ),
+    answer=cube_integral,
+    reasoning=(
+        "The uniform density on the cube is one over its volume, (b − a)^d, so that is the factor "
+        "each term needs. And the standard error is the spread of the average, so the terms' "
+        "standard deviation is divided by √n. The unit cube hides the first bug, since its volume "
+        "is 1 for any d: test code on a case where every factor matters."
+    ),
+    hints=[
+        "Try f = 1 on a cube of side 2. Then, with another f, watch the error as n grows.",
+        "One bug is in the size of the region, the other in the second value returned.",
+    ],
+    mistakes=[
+        Mistake(
+            "Your estimate is still scaled by the length of one side, not by the size of the cube.",
+            lambda f, a, b, d, n, rng: average((b - a) * f(rng.uniform(a, b, (n, d)))),
+        ),
+        Mistake(
+            "The volume of a cube is not d times its side.",
+            lambda f, a, b, d, n, rng: average(d * (b - a) * f(rng.uniform(a, b, (n, d)))),
+        ),
+        Mistake(
+            "You have estimated the average of f over the cube. An integral needs its volume too.",
+            lambda f, a, b, d, n, rng: average(f(rng.uniform(a, b, (n, d)))),
+        ),
+    ],
+)
+
+_VARIANCE = (math.pi**2 / 8) ** 30 - 1
+
+Exercise(
+    "01_thirty_dimensions",
+    Number(),
+    answer=_VARIANCE / 0.01**2,
+    code="answer = ((np.pi**2 / 8) ** 30 - 1) / 0.01**2  # 5.44e6",
+    reasoning=(
+        "σ² = (π²/8)³⁰ − 1 = 544. Setting σ/√N = 0.01 gives N = σ²/0.01², about 5.4 million. That "
+        "is a few seconds' work, while the coarsest grid with two nodes on each axis already has "
+        "2³⁰, a billion, and gives 23 for an integral of 1."
+    ),
+    hints=[
+        "The lesson gives σ² for any d. How does the standard error depend on σ and N?",
+        "Solve σ/√N = 0.01 for N.",
+    ],
+    mistakes=[
+        Mistake("You have solved σ/N = 0.01. The error falls more slowly.", _VARIANCE**0.5 / 0.01),
+        Mistake("That makes the variance of the estimate 0.01, not its error.", _VARIANCE / 0.01),
+        Mistake("(π²/8)^d − 1 is already σ²; you have used it as σ.", _VARIANCE**2 / 0.01**2),
+        Mistake("You have used σ where σ² belongs.", _VARIANCE**0.5 / 0.01**2),
+        Mistake(
+            "That makes a 95% interval ±0.01. The question asks about one standard error.",
+            1.96**2 * _VARIANCE / 0.01**2,
+        ),
+    ],
+)
+
+
+def damped_integral(g: Function, rate: float, n: int, rng: Rng) -> Pair:
+    x = rng.exponential(scale=1 / rate, size=n)
+    y = g(x) / rate
+    return y.mean(), y.std(ddof=1) / np.sqrt(n)
+
+
+Exercise(
+    "01_damped",
+    Estimator(
+        [
+            Case("∫ cos(x)·e^(−2x) dx", (np.cos, 2), 2 / 5),
+            Case("∫ √x·e^(−x/4) dx", (np.sqrt, 0.25), 4 * math.sqrt(math.pi)),
+            Case("∫ x·e^(−5x) dx", (np.positive, 5), 1 / 25),
+        ]
+    ),
+    answer=damped_integral,
+    reasoning=(
+        "Take h(x) = e^(−λx). Its integral is V = 1/λ, and h/V is the exponential density with "
+        "rate λ, whose mean, NumPy's `scale`, is 1/λ. So draw from that and average V·g(X)."
+    ),
+    hints=[
+        "Take h(x) = e^(−λx). What is its integral V, and which distribution is h/V?",
+        "`rng.exponential` takes the mean of the distribution, not its rate.",
+        "Average V·g(X). The factor e^(−λx) is already in the way X is drawn.",
+    ],
+    mistakes=[
+        Mistake(
+            "You have given the rate as the scale. NumPy and SciPy describe an exponential "
+            "distribution by its mean.",
+            lambda g, rate, n, rng: average(g(rng.exponential(rate, n)) / rate),
+        ),
+        Mistake(
+            "Your points are right, but the factor V is missing: e^(−λx) does not integrate to 1.",
+            lambda g, rate, n, rng: average(g(rng.exponential(1 / rate, n))),
+        ),
+        Mistake(
+            "Your points are right, but you divide by V where you should multiply.",
+            lambda g, rate, n, rng: average(rate * g(rng.exponential(1 / rate, n))),
+        ),
+        Mistake(
+            "You count e^(−λx) twice: once in how the points are drawn, and again in the terms.",
+            lambda g, rate, n, rng: average(
+                g(x := rng.exponential(1 / rate, n)) * np.exp(-rate * x) / rate
+            ),
+        ),
+        Mistake(
+            "There are two slips: the rate is given as the scale, and the factor V is missing.",
+            lambda g, rate, n, rng: average(g(rng.exponential(rate, n))),
+        ),
+    ],
+)

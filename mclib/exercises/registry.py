@@ -1,0 +1,172 @@
+"""Exercises by name, and the three functions that a student calls."""
+
+import contextlib
+import difflib
+import importlib
+import inspect
+import io
+import pkgutil
+import re
+import textwrap
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from mclib.alerts import quiet
+from mclib.exercises.calling import explain, time_limit
+from mclib.exercises.verdict import (
+    NOT_ATTEMPTED,
+    NOT_YET,
+    PASSED,
+    NotAttempted,
+    Note,
+    NotYet,
+    Verdict,
+)
+from mclib.inputs import Seed, as_count, as_generator
+
+
+class Mistake(NamedTuple):
+    """A wrong `answer` that students give, and a `message` that names it without solving it."""
+
+    message: str
+    answer: Any
+
+
+class Judge(Protocol):
+    """Returns a sentence of praise for a right answer, and raises `NotYet` for a wrong one."""
+
+    def __call__(self, answer: Any, exercise: "Exercise", rng: np.random.Generator) -> str: ...
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """A checked exercise. Creating one registers it, in place of any other with that name.
+
+    Attributes
+    ----------
+    name : str
+    judge : Judge
+    answer : number, function or other value
+        The published solution. For a function, `solution` shows its source.
+    reasoning : str
+        Why that is the answer.
+    hints : sequence of str
+        From a nudge to nearly the answer.
+    mistakes : sequence of Mistake
+    code : str
+        How the answer is written, where it is not a function.
+    """
+
+    name: str
+    judge: Judge
+    answer: Any
+    reasoning: str
+    hints: Sequence[str]
+    mistakes: Sequence[Mistake] = ()
+    code: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.hints or isinstance(self.hints, str):
+            raise ValueError("hints must be a list of one or more sentences.")
+        _EXERCISES[self.name] = self
+
+
+_EXERCISES: dict[str, Exercise] = {}
+_HINTS_GIVEN: Counter[str] = Counter()
+
+
+def everything(prefix: str = "") -> dict[str, Exercise]:
+    """The exercises by name, after loading the lessons whose numbers start with `prefix`."""
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if module.name.startswith(f"lesson{prefix}"):
+            importlib.import_module(f"{__package__}.{module.name}")
+    return _EXERCISES
+
+
+def _find(name: Any) -> Exercise:
+    if not isinstance(name, str):
+        raise NotYet('The name of the exercise comes first, in quotes: `mc.check("name", answer)`.')
+    if name not in _EXERCISES and name not in everything(name[:2]):
+        # Names are compared without their lesson numbers too, since those are easily left off.
+        def likeness(known: str) -> float:
+            return max(difflib.SequenceMatcher(None, name, k).ratio() for k in (known, known[3:]))
+
+        nearest = max(everything(), key=likeness)
+        raise NotYet(f"There is no exercise called {name!r}. Did you mean {nearest!r}?")
+    return _EXERCISES[name]
+
+
+def check(name: str, answer: Any = ..., *, rng: Seed = 0) -> Verdict:
+    """Judge an answer to an exercise. Whatever the answer does, this returns a verdict.
+
+    A function is run on problems other than the one in the lesson, and judged by how it behaves.
+    `rng` seeds the generators that it is given, so the same answer gets the same verdict.
+
+    Examples
+    --------
+    >>> check("01_sample_mean", ...).status
+    'not attempted'
+    """
+    try:
+        exercise = _find(name)
+        if answer is ...:
+            raise NotAttempted
+        with (
+            quiet(),
+            warnings.catch_warnings(action="ignore"),
+            np.errstate(all="ignore"),
+            contextlib.redirect_stdout(io.StringIO()),
+            time_limit(),
+        ):
+            return Verdict(PASSED, exercise.judge(answer, exercise, as_generator(rng)))
+    except (NotAttempted, NotImplementedError):
+        return Verdict(NOT_ATTEMPTED, f'Replace the `...`, or ask for `mc.hint("{name}")`.')
+    except NotYet as objection:
+        return Verdict(NOT_YET, str(objection))
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        return Verdict(NOT_YET, explain(error))
+
+
+def hint(name: str, level: int | None = None) -> Note:
+    """Give a hint: a stronger one on each call, or the one numbered `level`, from 1."""
+    try:
+        hints = _find(name).hints
+    except NotYet as objection:
+        return Note("No hint.", str(objection))
+    if level is None:
+        _HINTS_GIVEN[name] += 1
+    level = min(
+        _HINTS_GIVEN[name] if level is None else as_count(level, "level", least=1), len(hints)
+    )
+    return Note(f"Hint {level} of {len(hints)}.", hints[level - 1])
+
+
+def solution(name: str) -> Note:
+    """Show the worked solution of an exercise, with its reasoning."""
+    try:
+        exercise = _find(name)
+    except NotYet as objection:
+        return Note("No solution.", str(objection))
+    return Note("Solution.", exercise.reasoning, exercise.code or _source(exercise.answer))
+
+
+def _source(answer: Any) -> str:
+    """A function as a student would write it, without type annotations; or a value."""
+    if not inspect.isfunction(answer):
+        return f"answer = {answer:.6g}" if isinstance(answer, float) else f"answer = {answer!r}"
+    try:
+        source = textwrap.dedent(inspect.getsource(answer)).rstrip()
+    except OSError:  # typed at a prompt that keeps no source
+        return ""
+    head = (
+        f"def {answer.__name__.lstrip('_')}({', '.join(inspect.signature(answer).parameters)}):\n"
+    )
+    return re.sub(r"\Adef .*?:\n", lambda _: head, source, count=1, flags=re.DOTALL)

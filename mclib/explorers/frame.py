@@ -1,0 +1,243 @@
+"""The frame that every explorer runs in.
+
+An explorer declares its controls, a fixed background and an update. The frame draws the
+background once, and on each step of a slider paints only the moving artists over it.
+"""
+
+import html
+import io
+import os
+from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
+from typing import Any, TypeVar
+
+import ipywidgets as widgets
+import matplotlib as mpl
+import numpy as np
+from IPython.display import display
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from mclib.alerts import quiet
+from mclib.explorers import readout, style
+from mclib.explorers.canvas import Canvas
+from mclib.explorers.controls import Control
+from mclib.explorers.pictures import STILL_DPI, display_still, small_png
+from mclib.inputs import Seed, as_generator
+
+AnyArtist = TypeVar("AnyArtist", bound=Artist)
+Settings = SimpleNamespace
+
+FRAMES_TYPE = "application/vnd.mclib.frames+json"
+MOST_FRAMES = 16
+OFF_AXES = "Red arrowheads mark values that lie beyond the axes."
+
+# A saved widget shows nothing without a kernel, so a still and its readout follow it as ordinary
+# outputs. This rule exists only while the widget is live, and hides them.
+_LIVE = ".jp-OutputArea-child:has(.mc-live) + .jp-OutputArea-child"
+_CSS = f"""<style>
+{_LIVE}, {_LIVE} + .jp-OutputArea-child {{ display: none !important; }}
+.mc-live .widget-readout {{ min-width: 5.5em; max-width: none; text-align: left; }}
+.mc-live .noUi-handle:focus-visible {{ outline: 2px solid {style.BLUE}; }}
+</style>"""
+
+
+class Explorer:
+    """A picture and a readout that answer to controls. Subclass it to make an explorer.
+
+    A subclass passes its controls to `__init__`, the main slider first, sets `alt`, and writes
+    `sample`, `background` and `update`. End a cell with an instance to display it.
+
+    Parameters
+    ----------
+    controls : sequence of Slider and Choice
+    seed : int, numpy.random.Generator or None
+    **settings
+        Starting values for the controls, by name.
+    """
+
+    alt = "An interactive figure."  # what the picture shows, for screen readers
+    resamples = True  # whether to offer the "New sample" button
+
+    def __init__(self, controls: Sequence[Control], seed: Seed = 0, **settings: Any) -> None:
+        self.controls = {control.name: control for control in controls}
+        self._chosen = {control.name: control.start for control in controls} | self._find(settings)
+        self._seeds = as_generator(seed)
+        self._canvas: Canvas | None = None
+        self._sampled = False
+        self._view: _View | None = None
+
+    def sample(self, rng: np.random.Generator) -> None:
+        """Draw the random numbers that every setting will reuse."""
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        """Draw all that stays still, fix the limits, and create the moving artists.
+
+        It runs again after a new sample, and when a control that `redraws` changes.
+        """
+        raise NotImplementedError("An explorer must define background(figure, settings).")
+
+    def update(self, settings: Settings) -> Iterable[readout.Line]:
+        """Give the moving artists their data, and return or yield the lines of the readout."""
+        raise NotImplementedError("An explorer must define update(settings).")
+
+    def moving(self, artist: AnyArtist) -> AnyArtist:
+        """Declare, within `background`, that `update` will change this artist."""
+        assert self._canvas is not None
+        artist.set_animated(True)
+        self._canvas.moving.append(artist)
+        return artist
+
+    def line(self, axes: Axes, *args: Any, **kwargs: Any) -> Line2D:
+        """Add an empty moving line; the other arguments are those of `Axes.plot`."""
+        return self.moving(axes.plot([], [], *args, **kwargs)[0])
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**{name: self.controls[name].values[i] for name, i in self._chosen.items()})
+
+    def set(self, **settings: Any) -> str:
+        """Move controls from code, and return the readout as text. Errors are raised."""
+        self._choose(self._find(settings))
+        image, lines = self._render()
+        if self._view:
+            self._view.show(image, lines)
+        return readout.as_text(lines)
+
+    def _find(self, settings: dict[str, Any]) -> dict[str, int]:
+        for name in settings.keys() - self.controls.keys():
+            raise TypeError(
+                f"{type(self).__name__} has no control named {name!r}. "
+                f"Its controls are {', '.join(self.controls)}."
+            )
+        return {name: self.controls[name].index(value) for name, value in settings.items()}
+
+    def _choose(self, indices: dict[str, int]) -> None:
+        if any(
+            self.controls[name].redraws and self._chosen[name] != i for name, i in indices.items()
+        ):
+            self._canvas = None
+        self._chosen |= indices
+
+    def _resample(self) -> None:
+        self._sampled, self._canvas = False, None
+
+    def _render(self, *, brief: bool = False) -> tuple[Image.Image, list[str]]:
+        with quiet():
+            if not self._sampled:
+                self.sample(self._seeds)
+                self._sampled = True
+            canvas = self._canvas or self._new_canvas()
+            lines = list(self.update(self.settings))
+        image, strays = canvas.paint()
+        return image, readout.arrange(lines + [OFF_AXES] * strays, brief=brief)
+
+    def _new_canvas(self) -> Canvas:
+        try:
+            with mpl.rc_context(style.RC):  # type: ignore[arg-type]
+                self._canvas = Canvas()
+                self.background(self._canvas.figure, self.settings)
+                self._canvas.fix_background()
+        except BaseException:
+            self._canvas = None
+            raise
+        return self._canvas
+
+    def _ipython_display_(self) -> None:
+        if os.environ.get("MCLIB_FRAMES") == "1":
+            display({FRAMES_TYPE: self._frames()}, raw=True)
+            return
+        image, lines = self._render()
+        self._view = self._view or _View(self, image)
+        self._view.show(image, lines)
+        bundle = self._view.box._repr_mimebundle_()
+        display(bundle | {"text/plain": "Run this cell to use the controls."}, raw=True)
+        assert self._canvas is not None
+        with mpl.rc_context(style.RC):  # type: ignore[arg-type]
+            display_still(self._canvas.paint_finely(STILL_DPI), self.alt, image.width)
+        display(
+            {"text/html": readout.as_html(lines), "text/plain": readout.as_text(lines)}, raw=True
+        )
+
+    def _frames(self) -> dict[str, Any]:
+        """Pictures along the main control, for a deck that has no kernel."""
+        main = next(iter(self.controls.values()))
+        start, last = self._chosen[main.name], len(main.values) - 1
+        spread = np.linspace(0, last, min(last + 1, MOST_FRAMES)).round().astype(int)
+        spread[np.argmin(np.abs(spread - start))] = start
+        frames = []
+        for index in spread.tolist():
+            self._choose({main.name: index})
+            image, lines = self._render(brief=True)
+            frames.append(
+                {
+                    "value": main.texts[index],
+                    "png": small_png(image),
+                    "readout": readout.as_html(lines),
+                }
+            )
+        self._choose({main.name: start})
+        position = spread.tolist().index(start)
+        return {"label": main.label, "alt": self.alt, "start": position, "frames": frames}
+
+
+def _jpeg(image: Image.Image) -> bytes:
+    buffer = io.BytesIO()
+    image.save(buffer, "JPEG", quality=90, subsampling=0)
+    return buffer.getvalue()
+
+
+class _View:
+    """The live widgets of one explorer."""
+
+    def __init__(self, explorer: Explorer, image: Image.Image) -> None:
+        self.explorer = explorer
+        self._following = False  # true while the widgets are being moved to match the explorer
+        self.inputs = {}
+        for name, control in explorer.controls.items():
+            self.inputs[name] = control.widget(explorer._chosen[name])
+            self.inputs[name].observe(self._on_change, "index")
+        self.button = widgets.Button(description="New sample", tooltip="Draw new random numbers")
+        self.button.on_click(self._on_click)
+        self.picture = widgets.Image(value=_jpeg(image), format="jpeg")
+        self.picture.layout = {"width": "960px", "max_width": "100%", "margin": "4px 0"}
+        self.picture.add_class("mc-picture")
+        self.readout = widgets.HTML(layout={"min_height": "5em", "max_width": "960px"})
+        row = [*self.inputs.values(), *[self.button] * explorer.resamples]
+        controls = widgets.Box(row, layout={"flex_flow": "row wrap", "max_width": "960px"})
+        # An Image widget has no alt text, and giving it a tooltip stops it from rendering.
+        alt = f'<span role="img" aria-label="{html.escape(explorer.alt)}"></span>'
+        unseen = widgets.HTML(
+            alt + _CSS, layout={"height": "0", "margin": "0", "overflow": "hidden"}
+        )
+        self.box = widgets.VBox([controls, unseen, self.picture, self.readout])
+        self.box.add_class("mc-live")
+
+    def show(self, image: Image.Image, lines: list[str]) -> None:
+        self.picture.value = _jpeg(image)
+        self.readout.value = readout.as_html(lines)
+        self._following = True
+        try:
+            for name, widget in self.inputs.items():
+                widget.index = self.explorer._chosen[name]
+        finally:
+            self._following = False
+
+    def _on_change(self, _: Any) -> None:
+        if not self._following:
+            self.explorer._choose({name: widget.index for name, widget in self.inputs.items()})
+            self._refresh()
+
+    def _on_click(self, _: Any) -> None:
+        self.explorer._resample()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        try:
+            self.show(*self.explorer._render())
+        except Exception as error:  # raised from a callback, it would appear nowhere
+            text = f"These settings could not be drawn. {type(error).__name__}: {error}"
+            self.readout.value = readout.as_html([readout.Caution(text)])

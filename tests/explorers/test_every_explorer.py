@@ -1,0 +1,79 @@
+"""Every control of every explorer, driven to its extremes through the real widgets."""
+
+import io
+import itertools
+import re
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from mclib.explorers import Choice
+from mclib.explorers.catalogue import all_explorers
+from mclib.explorers.frame import _View
+
+EXPLORERS = all_explorers()
+
+
+def live(explorer):
+    explorer._view = _View(explorer, explorer._render()[0])
+    explorer.set()
+    return explorer._view
+
+
+def assert_healthy(explorer, view):
+    text, where = view.readout.value, explorer.settings
+    assert "could not be drawn" not in text, (where, text)
+    assert re.search(r"\d", re.sub("<[^>]*>", "", text)), where
+    assert not re.search(r"\b(nan|inf)\b", text), (where, text)
+    canvas = explorer._canvas
+    painted = np.array(canvas.agg.buffer_rgba())
+    canvas.agg.restore_region(canvas._background)
+    assert (painted != canvas.agg.buffer_rgba()).any(axis=2).sum() > 100, ("blank", where)
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_every_corner_draws(name):
+    explorer = EXPLORERS[name](seed=3)
+    view = live(explorer)
+    # Controls that redraw the background vary slowest, since each change costs a full figure.
+    controls = sorted(explorer.controls.values(), key=lambda control: not control.redraws)
+    stops = [
+        range(len(c.values)) if isinstance(c, Choice) else (0, len(c.values) - 1) for c in controls
+    ]
+    for corner in itertools.product(*stops):
+        for control, index in zip(controls, corner):
+            view.inputs[control.name].index = index
+        assert_healthy(explorer, view)
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_each_step_of_the_main_slider_draws_and_leaves_no_trace(name):
+    explorer = EXPLORERS[name](seed=4)
+    view = live(explorer)
+
+    first = view.picture.value, view.readout.value
+    assert Image.open(io.BytesIO(first[0])).size == (960, 380)
+    main = next(iter(explorer.controls.values()))
+    assert not isinstance(main, Choice) and not main.redraws
+    slider, pictures = view.inputs[main.name], set()
+    start = slider.index
+    for index in range(len(main.values)):
+        slider.index = index
+        assert_healthy(explorer, view)
+        pictures.add(view.picture.value)
+    assert len(pictures) > len(main.values) / 2
+    slider.index = start
+    assert (view.picture.value, view.readout.value) == first
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_controls_are_labelled_and_a_new_sample_is_new(name):
+    explorer = EXPLORERS[name](seed=5)
+    view = live(explorer)
+    assert len(explorer.alt) > 40
+    assert all(len(widget.description) > 2 for widget in view.inputs.values())
+    before = view.picture.value, view.readout.value
+    view.button.click()
+    assert_healthy(explorer, view)
+    assert ((view.picture.value, view.readout.value) != before) == explorer.resamples

@@ -1,0 +1,76 @@
+"""The form that every notebook keeps."""
+
+import re
+
+import nbformat
+import pytest
+
+from mclib.exercises.registry import everything
+from mclib.explorers.catalogue import all_explorers
+from tests.lessons.prose import NOTEBOOKS
+
+
+@pytest.fixture(params=NOTEBOOKS, ids=lambda path: f"lesson{path.name[:2]}")
+def path(request):
+    return request.param
+
+
+@pytest.fixture
+def cells(path):
+    notebook = nbformat.read(path, as_version=4)
+    nbformat.validate(notebook)
+    assert "widgets" not in notebook.metadata
+    return notebook.cells
+
+
+def source(cells, kind):
+    return "\n".join(cell.source for cell in cells if cell.cell_type == kind)
+
+
+def test_parameters_come_first(cells):
+    first = next(cell for cell in cells if cell.cell_type == "code")
+    assert "parameters" in first.metadata.tags
+    assert {"SEED", "N"} <= set(re.findall(r"^(\w+) =", first.source, re.MULTILINE))
+
+
+def test_every_cell_has_a_slide_type(cells):
+    types = {cell.metadata.slideshow.slide_type for cell in cells}
+    assert types <= {"slide", "subslide", "fragment", "notes", "skip"}
+
+
+def test_outputs_are_committed_clean_and_none_is_exempt_from_nbval(cells):
+    for cell in (cell for cell in cells if cell.cell_type == "code"):
+        assert cell.execution_count
+        assert "nbval" not in (cell.source + str(cell.metadata.get("tags"))).lower()
+        for output in cell.outputs:
+            assert output.output_type != "error"
+            assert output.get("name") != "stderr"
+            assert "application/vnd.jupyter.widget-view+json" not in output.get("data", {})
+            if "image/png" in output.get("data", {}):
+                assert len(output.metadata["image/png"]["alt"]) > 30
+
+
+def test_links_lead_to_notebooks_that_exist(path, cells):
+    for target in re.findall(r"\]\(([^)#]+\.ipynb)", source(cells, "markdown")):
+        assert (path.parent / target).exists(), target
+
+
+def test_the_lessons_explorers_are_all_shown(path, cells):
+    number = path.name[:2]
+    explorers = all_explorers(number)
+    assert len(explorers) >= (1 if number in ("00", "11", "12") else 2)
+    for name in explorers:
+        assert f"explore.{name.split('.')[1]}(" in source(cells, "code")
+
+
+def test_the_lessons_exercises_are_all_set_and_untouched(path, cells):
+    number = path.name[:2]
+    checks = [c for c in cells if c.cell_type == "code" and "mc.check(" in c.source]
+    names = [re.search(r'mc\.check\("(\w+)"', cell.source)[1] for cell in checks]
+    assert sorted(names) == sorted(name for name in everything() if name.startswith(number))
+    assert len(names) >= (1 if number == "00" else 4 if number <= "06" else 3)
+    for cell in checks:
+        assert "exercise" in cell.metadata.tags
+        assert cell.outputs[-1].data["text/plain"].startswith("Not attempted")
+    marked = re.findall(r"\*\*Exercise \d+\.\d \((?:easy|medium|hard)\)", source(cells, "markdown"))
+    assert len(marked) == len(names)
