@@ -168,7 +168,7 @@ def control_variates(
     centres = line.p.mass * np.array([line.expect(g) for g in [*gs, line.f]])
     cov = np.zeros((k + 1, k + 1))
     for i, j in zip(*np.triu_indices(k + 1)):
-        cov[i, j] = cov[j, i] = covariance([i, j])
+        cov[i, j] = cov[j, i] = covariance([int(i), int(j)])
     if not np.isfinite(cov[:k]).all():
         raise ValueError("controls must have finite variance, and finite covariance with f.")
     sds = np.sqrt(np.diag(cov)[:k])

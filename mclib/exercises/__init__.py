@@ -2,7 +2,7 @@
 
 from mclib.exercises.estimators import Case, Estimator
 from mclib.exercises.registry import Exercise, Mistake
-from mclib.exercises.values import Formula, Number
+from mclib.exercises.values import Formula, Number, Target
 from mclib.exercises.verdict import NotYet
 
-__all__ = ["Case", "Estimator", "Exercise", "Formula", "Mistake", "NotYet", "Number"]
+__all__ = ["Case", "Estimator", "Exercise", "Formula", "Mistake", "NotYet", "Number", "Target"]

@@ -46,14 +46,17 @@ def time_limit() -> Iterator[None]:
         signal.signal(signal.SIGALRM, handler or signal.SIG_DFL)
 
 
+def their_line(error: BaseException) -> str:
+    """The last line of the student's own code that an exception passed through, if any."""
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if frame.line and not frame.filename.startswith(_NOT_THEIRS):
+            return f"\nLine {frame.lineno}, in {frame.name}: `{frame.line}`"
+    return ""
+
+
 def explain(error: BaseException) -> str:
-    """Describe an exception, with the last line of the student's code that it passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [f for f in frames if f.line and not f.filename.startswith(_NOT_THEIRS)]
-    theirs = [f for f in theirs if not f.filename.endswith(".pyx")]
-    place = (
-        f"\nLine {theirs[-1].lineno}, in {theirs[-1].name}: `{theirs[-1].line}`" if theirs else ""
-    )
+    """Describe an exception, and where in the student's code it arose."""
+    place = their_line(error)
     if isinstance(error, _Stuck):
         return f"Your code was stopped after {GIVE_UP} seconds. Does every loop end?{place}"
     said = traceback.format_exception_only(error)[-1].strip()

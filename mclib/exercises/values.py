@@ -1,12 +1,12 @@
-"""Judges for answers with no randomness in them: a number, or a formula."""
+"""Judges for answers with no randomness in them: a number, a formula or a design."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mclib.exercises.calling import as_floats, call
+from mclib.exercises.calling import as_floats, call, their_line
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
 from mclib.inputs import Array
@@ -72,3 +72,28 @@ class Formula:
             f"Your function is wrong on {right.count(False)} of {len(right)} test cases. Try it on "
             f'a case you can do by hand, or ask for `mc.hint("{exercise.name}")`.'
         )
+
+
+@dataclass(frozen=True)
+class Target:
+    """The answer is a design, such as a proposal, whose exact `quantity` must be under `limit`.
+
+    `measure(answer)` returns that quantity, and may raise `NotYet` to name a mistake. A
+    `ValueError` or `TypeError` from `mclib` is shown as the reason why the design cannot be used.
+    """
+
+    measure: Callable[[Any], float]
+    limit: float
+    quantity: str = "variance"
+
+    def __call__(self, answer: Any, exercise: Exercise, rng: np.random.Generator) -> str:
+        try:
+            found = self.measure(answer)
+        except (TypeError, ValueError) as error:
+            if their_line(error):
+                raise
+            raise NotYet(f"Your answer cannot be used. {error}") from None
+        if found < self.limit:
+            return f"Your {self.quantity} is {found:.4g}, under the target of {self.limit:g}."
+        shown = f"{found:.4g}" if np.isfinite(found) else "infinite"
+        raise NotYet(f"Your {self.quantity} is {shown}, and the target is under {self.limit:g}.")
