@@ -70,7 +70,7 @@ def execute(
         shutdown_kernel="immediate",
     )
     # What an ipywidgets.Output would capture stays in the cell, where it shows with no kernel.
-    client.comm_open_handlers = {}
+    client.comm_open_handlers = {"jupyter.widget": lambda message: None}
     client.nb_man.notebook_start()
     try:
         client.execute(

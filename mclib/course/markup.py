@@ -44,7 +44,8 @@ class Markup:
         else:
             return []
         soup = BeautifulSoup(html, "html.parser")
-        for hidden in [*soup.find_all("details"), *soup.find_all(string=_is_comment)]:
+        answers = soup.select("details, .mc-note")  # folds, and mclib's hints and solutions
+        for hidden in [*answers, *soup.find_all(string=_is_comment)]:
             hidden.extract()
         for link in soup.select("a[href]"):
             self._relink(link)

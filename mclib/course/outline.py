@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 from mclib.course.markup import Markup
 
 _HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
+_GIVES_AWAY = re.compile(r"^[^#\n]*\b(mc|mclib)\.(hint|solution)\(", re.MULTILINE)
 _LINES_PER_SLIDE = 14
 _CHARACTERS_PER_LINE = 85
 
@@ -61,26 +62,14 @@ def outline(notebook: NotebookNode, markup: Markup) -> list[Slide]:
 
 def _cells(notebook: NotebookNode, markup: Markup) -> Iterator[tuple[str | None, list[Tag]]]:
     """The slide type and the content of each cell that is not skipped."""
-    gives_away = _solution_calls(notebook)
     for cell in notebook.cells:
         kind = cell.metadata.get("slideshow", {}).get("slide_type") or None
         is_code = cell.cell_type == "code"
         if kind == "skip" or (kind == "notes" and is_code):
             continue
         private = {"exercise", "solution"} & set(cell.metadata.get("tags", []))
-        hidden = private or (is_code and gives_away.search(cell.source))
+        hidden = private or (is_code and _GIVES_AWAY.search(cell.source))
         yield kind, [] if hidden else markup.blocks(cell)
-
-
-def _solution_calls(notebook: NotebookNode) -> re.Pattern[str]:
-    """Matches a call of mclib's ``hint`` or ``solution``, however the notebook imports them."""
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    modules = ["mc", "mclib", *re.findall(r"import mclib as (\w+)", code)]
-    names = [rf"{module}\.(?:hint|solution)" for module in modules]
-    for imported in re.findall(r"from mclib\S* import (\([^)]*\)|.*)", code):
-        found = re.findall(r"\b(hint|solution)\b(?: as (\w+))?", imported)
-        names += ["hint", "solution"] if "*" in imported else [new or old for old, new in found]
-    return re.compile(rf"^[^#\n]*\b(?:{'|'.join(names)})\s*\(", re.MULTILINE)
 
 
 def _overfills(slide: Slide, block: Tag) -> bool:

@@ -28,6 +28,7 @@ def test_a_slider_moves_the_picture_and_a_saved_lesson_keeps_one(page, tmp_path)
         assert picture.screenshot() != before
 
         lab_command(page, "docmanager:save")
+        assert b"widget-view" in (tmp_path / "work book" / LESSON).read_bytes()
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
         lab_command(page, "application:close-all")
         no_kernel = {"shouldStart": False, "shouldReuse": False}

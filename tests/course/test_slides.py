@@ -8,6 +8,7 @@ from mclib.course import pages
 from mclib.course.errors import CourseError
 from mclib.course.markup import Markup
 from mclib.course.outline import outline
+from mclib.exercises.verdict import Note
 from tests.course.samples import code, notebook, parameters, save, text
 
 
@@ -65,8 +66,7 @@ def test_without_slide_types_headings_and_full_slides_start_new_ones():
         code("SECRET", "fragment", "exercise", "show-code", shows="SECRET"),
         code("mc.solution('a')", "slide", shows="SECRET"),
         code("print(mc.hint('a'))", shows="SECRET"),
-        code("import mclib as m\nm.solution('a')", shows="SECRET"),
-        code("from mclib import check, solution as s\ns('a')", shows="SECRET"),
+        code("solution('a')", shows={"text/html": Note("Solution.", "SECRET")._repr_html_()}),
         text("Why?\n\n<details><summary>Answer</summary>\n\n## SECRET\n\nSECRET\n\n</details>"),
         text("<details>\n\nSECRET\n\n</details>", "notes"),
         text("Why? <!-- SECRET -->", "fragment"),

@@ -3,8 +3,9 @@
 
 const PICTURE_SCALES = [1.2, 1.15, 1.1, 1.05, 1, 0.95, 0.9, 0.85, 0.8];
 
-// Pictures take the largest size that leaves room for the rest. If the smallest is not enough,
-// the whole slide shrinks, and data-scale records by how much.
+// A slide with room to spare gets larger text and wider gaps. Otherwise its pictures take the
+// largest size that leaves room for the rest. If the smallest is not enough, the whole slide
+// shrinks, and data-scale records by how much.
 function fit(slide) {
   const frame = slide.querySelector(".frame");
   const content = slide.querySelector(".content");
@@ -13,8 +14,15 @@ function fit(slide) {
   const fits = () =>
     content.getBoundingClientRect().height <= frame.clientHeight + 1 &&
     content.scrollWidth <= content.clientWidth + 1;
+  const resize = (scale) => pictures.forEach((p, i) => (p.style.width = `${widths[i] * scale}px`));
+  resize(PICTURE_SCALES[0]);
+  for (const room of ["ample", "some"]) {
+    content.dataset.room = room;
+    if (fits()) return;
+  }
+  delete content.dataset.room;
   for (const scale of PICTURE_SCALES) {
-    pictures.forEach((picture, i) => (picture.style.width = `${widths[i] * scale}px`));
+    resize(scale);
     if (fits()) return;
   }
   for (let scale = 0.98; scale > 0.05 && !fits(); scale *= 0.98) {
