@@ -11,7 +11,7 @@ Every estimator computes the integral of a function `f` against a measure `p`, a
 True
 """
 
-from mclib import problems, theory
+from mclib import problems, sampling, theory
 from mclib.alerts import ReliabilityWarning, quiet
 from mclib.estimate import Estimate
 from mclib.estimators.antithetic import antithetic
@@ -28,6 +28,7 @@ from mclib.estimators.stratified import stratified
 from mclib.exercises.registry import check, hint, solution
 from mclib.experiments import compare, replicate
 from mclib.measures import Box
+from mclib.sampling import rejection_sample
 
 __all__ = [
     "Box",
@@ -48,7 +49,9 @@ __all__ = [
     "quadrature",
     "quasi",
     "quiet",
+    "rejection_sample",
     "replicate",
+    "sampling",
     "self_normalized",
     "solution",
     "stratified",
