@@ -18,7 +18,7 @@ FEW_CARRIERS = 5  # samples that carry the variance: too few, whatever the tail
 # A tail is heavy when its Pareto index is over the first of a pair while the carriers are under
 # the second. The variance is infinite from 0.5, but the runs that miss the truth are those that
 # drew no extreme term, and they underestimate the index.
-HEAVY_TAILS = ((0.5, 100), (0.4, 20))
+HEAVY_TAILS = ((0.55, 100), (0.4, 25), (0.3, 10))
 FEW_WEIGHTS = 50
 CONTROL_LIMIT = 4.5  # standard errors between a control's samples and its stated mean
 
@@ -86,7 +86,7 @@ def few_hits(values: Tally) -> list[str]:
 
 
 def no_spread(values: Tally) -> list[str]:
-    """The error bar is zero only because f took one or two values."""
+    """The error bar is zero only because f is flat, or flat between its jumps."""
     if values.low == values.high:
         return [
             f"No misses: f had the same value at all {values.n:,} samples, so the error bar is 0. "

@@ -25,7 +25,7 @@ def as_number(value: Any, name: str, *, positive: bool = False) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {describe(value)}.")
-    number = float(value)
+    number = float(min(max(value, -1e308), 1e308) if isinstance(value, int) else value)
     if not math.isfinite(number):
         raise ValueError(f"{name} must be a finite number, not {value}.")
     if positive and number <= 0:

@@ -53,7 +53,7 @@ def integral(
         (left if math.isfinite(low) else left - span / 64),
         (right if math.isfinite(high) else right + span / 64),
     )
-    middle = (left + right) / 2
+    middle = float(np.median(inner)) if len(inner) else (left + right) / 2
     shells = [_shells(middle, low, left, resolved), _shells(middle, high, right, resolved)]
     outer = shells[0][-1], shells[1][-1]
     cuts = np.concatenate([inner, np.linspace(left, right, 129), *shells])

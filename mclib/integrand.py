@@ -10,7 +10,7 @@ from mclib.inputs import Array, Function, describe, show_point
 
 # What Python and NumPy say when code written for one point is handed many.
 _WANTS_ONE_POINT = re.compile(
-    "truth value|scalar|length-1|size-1|0-dimensional|unpack|unhashable|ndarray|broadcast"
+    "truth value|scalar|length-1|size-1|0-dimensional|unpack|unhashable|broadcast"
 )
 
 

@@ -85,7 +85,11 @@ class Line:
         floor = 1e-9 * math.sqrt(rounding_of) if rounding_of < math.inf else 0.0
         floor = max(floor, 1e-9 * abs(mean))
         variance = self.expect(lambda x: np.hypot(g(x) - mean, floor), 2) - floor**2
-        return mean, variance if variance > 1e-9 * floor**2 else 0.0
+        if variance <= 1e-9 * floor**2:
+            return mean, 0.0
+        if variance < 1e-6 * mean**2:  # the mean's last digits matter to so small a variance
+            variance -= self.expect(lambda x: g(x) - mean) ** 2
+        return mean, variance
 
     def stratum_moments(self, cuts: Cuts, m: int) -> tuple[float, float]:
         """The mean and variance of mass × f within stratum m, found on the probability scale."""

@@ -80,7 +80,7 @@ class Run:
             elif not flat:
                 found = diagnostics.few_hits(values)
                 found = found or diagnostics.unsteady_variance(terms, pareto_k)
-            elif values.two_valued and not exact_if_flat:
+            elif values.stepped and not exact_if_flat:
                 found = diagnostics.no_spread(values)
             if hit_value is not None:
                 details |= _binomial(values, hit_value)

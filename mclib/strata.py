@@ -33,6 +33,21 @@ class Cuts:
         self.upper = below[:-1] >= 0.5
         self.starts = np.where(self.upper, above[1:], below[:-1])
         self.masses = np.maximum(np.where(self.upper, -np.diff(above), np.diff(below)), 0)
+        if self.edges is not None and not axis.discrete and axis.low < axis.high:
+            self._require_sharp_quantiles(self.edges)
+
+    def _require_sharp_quantiles(self, edges: Array) -> None:
+        """Some SciPy distributions find tail quantiles through 1 - s, which loses a small s."""
+        thin = np.flatnonzero((self.masses > 0) & (self.masses < 1e-10))
+        for m in thin:
+            middle = self.starts[m] + self.masses[m] / 2
+            with np.errstate(all="ignore"):
+                x = (self.axis.isf if self.upper[m] else self.axis.ppf)(np.array([middle]))[0]
+            if not (edges[m] <= x <= edges[m + 1] and math.isfinite(x)):
+                raise ValueError(
+                    f"SciPy's quantiles for p are too coarse to place points between {edges[m]:g} "
+                    f"and {edges[m + 1]:g}. Use importance with a proposal that lies there."
+                )
 
     def sample(self, stratum: Array, rng: np.random.Generator) -> Array:
         u = self.starts[stratum] + self.masses[stratum] * off_the_ends(rng.random(len(stratum)))

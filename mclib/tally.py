@@ -93,6 +93,11 @@ class Tally:
         bound = (self.high - self.mean) / self._unit * ((self.mean - self.low) / self._unit)
         return self._sums[0] / self.n >= bound * (1 - 1e-9)
 
+    @property
+    def stepped(self) -> bool:
+        """Whether the values keep repeating, as those of a step function do."""
+        return len(np.unique(self._ends)) <= len(self._ends) / 2
+
     def _choose_unit(self) -> None:
         ordinary = self.size == 0 or 1e-30 < self.size < 1e30
         unit = 1.0 if ordinary else 2.0 ** math.floor(math.log2(self.size))

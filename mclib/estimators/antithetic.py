@@ -24,7 +24,7 @@ def antithetic(f: Function, p: Any, *, n: float = DEFAULT_N, rng: Seed = None) -
     >>> import numpy as np
     >>> from scipy import stats
     >>> antithetic(np.exp, stats.uniform(), rng=1)  # exactly 1.71828
-    1.7 ± 0.1
+    1.71841 ± 0.00088
     """
     run = Run("antithetic", f, as_measure(p), n, rng, least=4)
     run.p.need_quantiles("antithetic")

@@ -48,7 +48,7 @@ def control_variates(
     --------
     >>> from scipy import stats
     >>> control_variates(np.exp, stats.uniform(), lambda x: x, 0.5, rng=1)  # exactly 1.71828
-    1.7 ± 0.1
+    1.71875 ± 0.00063
     """
     gs, known, given = as_controls(controls, means, coef)
     k = len(gs)

@@ -49,7 +49,7 @@ def cross_entropy(
     --------
     >>> from scipy import stats
     >>> cross_entropy(lambda x: x.sum(axis=1), 40, [stats.expon()] * 10, rng=1)  # 3.9259e-9
-    (3.9 ± 0.1)e-9
+    (4.05 ± 0.15)e-9
     """
     event = _Event(score, as_number(threshold, "threshold"))
     run = Run("cross-entropy", event, as_measure(p), n, rng, least=500)

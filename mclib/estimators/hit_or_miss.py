@@ -26,7 +26,7 @@ def hit_or_miss(
     Examples
     --------
     >>> hit_or_miss(lambda x: x**2, 0, 3, height=9, rng=1)  # exactly 9
-    9.17 ± 0.13
+    9.31 ± 0.13
     """
     run = Run("hit-or-miss", f, as_measure(Box(a, b), "the region from a to b"), n, rng)
     height = as_number(height, "height", positive=True)

@@ -37,7 +37,7 @@ def importance(f: Function, p: Any, q: Any, *, n: float = DEFAULT_N, rng: Seed =
     --------
     >>> from scipy import stats
     >>> importance(lambda z: z > 5, stats.norm(), stats.norm(5), rng=1)  # exactly 2.8665e-7
-    (2.9 ± 0.1)e-7
+    (2.781 ± 0.068)e-7
     """
     run = Run("importance", f, as_measure(p, sampled=False), n, rng)
     return sample_from(as_proposal(q, run.p), run, run.n)

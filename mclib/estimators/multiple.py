@@ -54,7 +54,7 @@ def multiple_importance(
     >>> from scipy import stats
     >>> both_tails = [stats.norm(-4), stats.norm(4)]
     >>> multiple_importance(lambda z: abs(z) > 4, stats.norm(), both_tails, rng=1)  # 6.334e-5
-    (6.3 ± 0.1)e-5
+    (6.34 ± 0.13)e-5
     """
     measure = as_measure(p, sampled=False)
     qs, c = as_mixture(proposals, shares, measure)

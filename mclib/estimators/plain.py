@@ -52,6 +52,6 @@ def integrate(f: Function, a: Any, b: Any, *, n: float = DEFAULT_N, rng: Seed = 
     Examples
     --------
     >>> integrate(lambda x: x**2, 0, 3, rng=1)  # exactly 9
-    9.058 ± 0.081
+    9.071 ± 0.081
     """
     return plain(f, Box(a, b), n=n, rng=rng)

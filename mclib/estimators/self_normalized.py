@@ -44,7 +44,7 @@ def self_normalized(
     --------
     >>> from scipy import stats
     >>> self_normalized(lambda z: z, lambda z: -((z - 1) ** 2) / 2, stats.norm(0, 2), rng=1)
-    1.0 ± 0.01
+    1.007 ± 0.010
     """
     run = Run("self-normalised", f, as_proposal(q), n, rng)
     proposal, target = run.p, Integrand(log_p, "log_p", is_log=True)

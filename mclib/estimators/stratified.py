@@ -48,7 +48,7 @@ def stratified(
     --------
     >>> from scipy import stats
     >>> stratified(np.exp, stats.uniform(), 10, rng=1)  # exactly 1.71828
-    1.7 ± 0.1
+    1.71757 ± 0.00052
     """
     cells = Strata(as_measure(p), strata)
     occupied = (cells.masses > 0).astype(float)
