@@ -1,0 +1,301 @@
+"""Exercises for lesson 05: a control, its coefficient, its design, and several at once."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mclib.exercises import Case, Estimator, Exercise, Mistake, NotYet, Number, Target
+from mclib.exercises.calling import as_floats
+from mclib.exercises.terms import Pair, Rng, average
+from mclib.inputs import Array, Function
+
+_NOT_ADDED_BACK = (
+    "You subtract the control but never add its mean back, so you estimate the mean of the "
+    "difference and not that of f."
+)
+_WRONG_SIGN = (
+    "The correction has the wrong sign. Your estimate is unbiased, but it adds the control's "
+    "error to that of f, and varies more than with no control at all."
+)
+_PLAIN = "Your estimates vary as much as plain sampling's do: the control is having no effect."
+_SAMPLE_MEAN = (
+    "You centre the control on its sample mean, so the corrections add up to 0. The estimate is "
+    "then plain sampling's, with an error bar that is far too small."
+)
+_ERROR_OF_F = (
+    "Your estimate is right, but your error bar comes from the values of f. It should describe "
+    "the terms that you averaged."
+)
+_FRESH_POINTS = (
+    "You seem to evaluate f and the control at different points. Their errors are then "
+    "independent, and cannot cancel."
+)
+
+
+def with_control(f: Function, g: Function, mean: float, c: float, n: int, rng: Rng) -> Pair:
+    x = rng.random(n)
+    y = f(x) - c * (g(x) - mean)
+    return y.mean(), y.std(ddof=1) / np.sqrt(n)
+
+
+def _given(message: str, result: Any) -> Mistake:
+    """A mistake that returns `result(f(x), g(x), mean, c)`."""
+
+    def answer(f: Function, g: Function, mean: float, c: float, n: int, rng: Rng) -> Pair:
+        x = rng.random(n)
+        return result(f(x), g(x), mean, c)
+
+    return Mistake(message, answer)
+
+
+def _decay(x: Any) -> Any:
+    return 6 / (1 + x)
+
+
+def _ramp(x: Any) -> Any:
+    return 4 * x + 1
+
+
+_EXP = "E[eˣ] with the control x", (np.exp, np.positive, 0.5), math.e - 1
+_DECAY = "E[6/(1 + x)] with the control x²", (_decay, np.square, 1 / 3), 6 * math.log(2)
+_SINE = "E[sin x] with the control 4x + 1", (np.sin, _ramp, 3), 1 - math.cos(1)
+
+Exercise(
+    "05_with_control",
+    Estimator(
+        [
+            Case(f"{text} and c = {c}", (*args, c), exact)
+            for (text, args, exact), c in ((_EXP, 1.6), (_DECAY, -2.5), (_SINE, 0.2))
+        ]
+    ),
+    answer=with_control,
+    reasoning=(
+        "The bracket g(X) − mean has expectation 0, so each term still has the mean of f. Both "
+        "functions are evaluated at the same points, which is what lets their errors cancel. The "
+        "terms are independent, so the error bar is the usual one, computed from the terms."
+    ),
+    hints=[
+        "Draw the points once, and evaluate both f and g there.",
+        "What can you subtract from f(x) that follows g(x) but has expectation 0?",
+        "The terms are y = f(x) − c·(g(x) − mean). Both results come from y alone.",
+    ],
+    mistakes=[
+        _given(_NOT_ADDED_BACK, lambda f, g, mean, c: average(f - c * g)),
+        _given(_WRONG_SIGN, lambda f, g, mean, c: average(f + c * (g - mean))),
+        _given(_PLAIN, lambda f, g, mean, c: average(f)),
+        _given(_SAMPLE_MEAN, lambda f, g, mean, c: average(f - c * (g - g.mean()))),
+        _given(_ERROR_OF_F, lambda f, g, mean, c: (np.mean(f - c * (g - mean)), average(f)[1])),
+        Mistake(
+            _FRESH_POINTS,
+            lambda f, g, mean, c, n, rng: average(f(rng.random(n)) - c * (g(rng.random(n)) - mean)),
+        ),
+        _given(
+            "You subtract c times the control, but add back its mean without the factor c.",
+            lambda f, g, mean, c: average(f - c * g + mean),
+        ),
+        _given(
+            "The control's mean has the wrong sign: what you subtract does not average to 0.",
+            lambda f, g, mean, c: average(f - c * (g + mean)),
+        ),
+        _given(
+            "You subtract the control as it stands, with a coefficient of 1. Use c.",
+            lambda f, g, mean, c: average(f - (g - mean)),
+        ),
+    ],
+)
+
+Exercise(
+    "05_samples_saved",
+    Number(),
+    answer=20_000 * (1 - 0.9**2),
+    code="answer = 20_000 * (1 - 0.9**2)  # 3,800",
+    reasoning=(
+        "With the best coefficient, the variance of a term is σ²(1 − ρ²) = 0.19σ². The variance of "
+        "the estimate is that over N, so the same accuracy takes 0.19 times as many samples."
+    ),
+    hints=[
+        "By what factor does the best coefficient multiply the variance of one term?",
+        "The standard error is the same if (variance of a term)/N is the same.",
+    ],
+    mistakes=[
+        Mistake(
+            "You have used 1 − ρ. A correlation of −0.9 is as useful as one of 0.9, so that "
+            "cannot be the factor.",
+            20_000 * (1 - 0.9),
+        ),
+        Mistake("That uses the share of the variance removed, not the share left.", 20_000 * 0.81),
+        Mistake("You have squared 1 − ρ. Only the correlation is squared.", 20_000 * 0.1**2),
+        Mistake(
+            "That factor applies to the standard error. N is in proportion to the variance.",
+            20_000 * math.sqrt(0.19),
+        ),
+        Mistake("The factor is already a ratio of variances; do not square it.", 20_000 * 0.19**2),
+        Mistake("That is more than plain sampling needs. The factor is inverted.", 20_000 / 0.19),
+    ],
+)
+
+
+def fitted_control(f: Function, g: Function, mean: float, n: int, rng: Rng) -> Pair:
+    x = rng.random(n)
+    fx, gx = f(x), g(x)
+    c = np.cov(fx, gx)[0, 1] / gx.var(ddof=1)
+    y = fx - c * (gx - mean)
+    return y.mean(), y.std(ddof=1) / np.sqrt(n)
+
+
+def _fitted(message: str, result: Any) -> Mistake:
+    """A mistake that returns `result(f(x), g(x), mean, c)` for the rightly fitted c."""
+
+    def answer(f: Function, g: Function, mean: float, n: int, rng: Rng) -> Pair:
+        x = rng.random(n)
+        fx, gx = f(x), g(x)
+        return result(fx, gx, mean, np.cov(fx, gx)[0, 1] / gx.var(ddof=1))
+
+    return Mistake(message, answer)
+
+
+Exercise(
+    "05_fitted_bug",
+    Estimator([Case(*case) for case in (_EXP, _DECAY, _SINE)]),
+    answer=fitted_control,
+    reasoning=(
+        "The minus sign in c belongs to the convention that adds the correction; with terms that "
+        "subtract it, c = Cov(f, g)/Var(g). And the control must be centred on its known mean. "
+        "Centred on its sample mean, it averages to exactly 0 and corrects nothing. The second bug "
+        "hid the first, since with no correction the sign did not affect the estimate."
+    ),
+    hints=[
+        "Which argument does the function never use?",
+        "If f rises with g, and this sample's g is too high, which way should the estimate move?",
+    ],
+    mistakes=[
+        _fitted(
+            "Both bugs are still there: the estimate is plain sampling's, and the error bar is "
+            "about twice as large as that.",
+            lambda f, g, mean, c: average(f + c * (g - g.mean())),
+        ),
+        _fitted(_WRONG_SIGN, lambda f, g, mean, c: average(f + c * (g - mean))),
+        _fitted(_SAMPLE_MEAN, lambda f, g, mean, c: average(f - c * (g - g.mean()))),
+        _fitted(_NOT_ADDED_BACK, lambda f, g, mean, c: average(f - c * g)),
+        _fitted(_PLAIN, lambda f, g, mean, c: average(f)),
+        _fitted(_ERROR_OF_F, lambda f, g, mean, c: (np.mean(f - c * (g - mean)), average(f)[1])),
+        _fitted(
+            "Your coefficient divides by the variance of f. It is the slope of f against g.",
+            lambda f, g, mean, c: average(f - c * g.var() / f.var() * (g - mean)),
+        ),
+        _fitted(
+            "Your coefficient is the correlation, which ignores the sizes of f and g.",
+            lambda f, g, mean, c: average(f - c * g.std() / f.std() * (g - mean)),
+        ),
+    ],
+)
+
+
+def _tent_variance(answer: Any) -> float:
+    """The variance of a term for 400x·exp(−20x), with this triangle and the best coefficient."""
+    corners = as_floats(answer, "three numbers: the left foot, the apex and the right foot")
+    if corners.shape != (3,):
+        raise NotYet("I expected three numbers: the left foot, the apex and the right foot.")
+    if not 0 <= corners[0] < corners[1] < corners[2] <= 1:
+        raise NotYet("The corners must be in increasing order, from 0 at least to 1 at most.")
+    x = (np.arange(20_000) + 0.5) / 20_000
+    f, g = 400 * x * np.exp(-20 * x), np.interp(x, corners, [0, 1, 0])
+    return float(f.var() * (1 - np.corrcoef(f, g)[0, 1] ** 2) if g.any() else f.var())
+
+
+Exercise(
+    "05_design_triangle",
+    Target(_tent_variance, 0.1, "variance per sample"),
+    answer=(0, 0.03, 0.24),
+    reasoning=(
+        "The bump leaves 0 steeply, peaks at 0.05 and has a long right tail, so the triangle must "
+        "lean the same way. Its best apex is left of the peak, because it has to follow the steep "
+        "rise, and its right foot is well short of the end of the tail, because large misfits "
+        "count most in a variance. These corners leave 0.055, a gain of over 70."
+    ),
+    hints=[
+        "Plot f. Is it symmetric? Where does it start, peak, and become small?",
+        "`g = lambda x: np.interp(x, answer, [0, 1, 0])` is your triangle, and "
+        "`explore.Coefficient(f, stats.uniform(), g)` shows what it leaves.",
+        "Put the left foot at 0, the apex a little left of the peak, and the right foot past 0.2.",
+    ],
+    mistakes=[
+        Mistake(
+            "The corners must be in increasing order, from 0 at least to 1 at most.", (0.05, 0, 0.2)
+        )
+    ],
+)
+
+
+def many_controls(f: Function, gs: list[Function], means: Array, n: int, rng: Rng) -> Pair:
+    x = rng.random(n)
+    fx, gx = f(x), np.array([g(x) for g in gs])
+    cov = np.cov(gx, fx)  # the last row and column belong to f
+    c = np.linalg.solve(cov[:-1, :-1], cov[:-1, -1])
+    y = fx - c @ (gx - means[:, None])
+    return y.mean(), y.std(ddof=1) / np.sqrt(n)
+
+
+def _many(message: str, result: Any) -> Mistake:
+    """A mistake that returns `result(f(x), G, means, C, b)`; G has a column a control."""
+
+    def answer(f: Function, gs: list[Function], means: Array, n: int, rng: Rng) -> Pair:
+        x = rng.random(n)
+        fx, gx = f(x), np.array([g(x) for g in gs])
+        cov = np.cov(gx, fx)
+        return result(fx, gx.T, means, cov[:-1, :-1], cov[:-1, -1])
+
+    return Mistake(message, answer)
+
+
+_POWERS, _MEANS = [np.positive, np.square, lambda x: x**3], 1 / np.arange(2, 5)
+_solve = np.linalg.solve
+
+Exercise(
+    "05_many_controls",
+    Estimator(
+        [
+            Case(
+                "E[sin 4x] with the controls x and x²",
+                (lambda x: np.sin(4 * x), _POWERS[:2], _MEANS[:2]),
+                (1 - math.cos(4)) / 4,
+            ),
+            Case(
+                "E[x + cos 5x] with the controls x, x² and x³",
+                (lambda x: x + np.cos(5 * x), _POWERS, _MEANS),
+                0.5 + math.sin(5) / 5,
+            ),
+        ]
+    ),
+    answer=many_controls,
+    reasoning=(
+        "The best coefficients solve C·c = b, where C holds the controls' covariances with each "
+        "other and b their covariances with f. Solving the system shares the work among controls "
+        "that overlap. `np.linalg.lstsq` on the centred values gives the same c, and also copes "
+        "with collinear controls."
+    ),
+    hints=[
+        "Put the values of the controls in an array with one row for each control.",
+        "`np.cov(gx, fx)` holds both C and b. Then use `np.linalg.solve`.",
+        "Subtract from f(x) the sum of each coefficient times (control − its known mean).",
+    ],
+    mistakes=[
+        _many(_NOT_ADDED_BACK, lambda f, g, mu, cov, b: average(f - g @ _solve(cov, b))),
+        _many(_WRONG_SIGN, lambda f, g, mu, cov, b: average(f + (g - mu) @ _solve(cov, b))),
+        _many(_PLAIN, lambda f, g, mu, cov, b: average(f)),
+        _many(
+            _SAMPLE_MEAN,
+            lambda f, g, mu, cov, b: average(f - (g - g.mean(axis=0)) @ _solve(cov, b)),
+        ),
+        _many(
+            _ERROR_OF_F,
+            lambda f, g, mu, cov, b: (np.mean(f - (g - mu) @ _solve(cov, b)), average(f)[1]),
+        ),
+        _many(
+            "You fit each coefficient as if its control were alone. The controls are correlated "
+            "with each other, so what they share is subtracted more than once.",
+            lambda f, g, mu, cov, b: average(f - (g - mu) @ (b / np.diag(cov))),
+        ),
+    ],
+)

@@ -1,0 +1,289 @@
+"""Figures and explorers for lesson 05: one control, its coefficient, and many controls."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.polynomial import legendre
+from scipy import special
+
+import mclib as mc
+from mclib.explorers.controls import Choice, Slider, sizes
+from mclib.explorers.drawing import exact_line, legend_below, padded
+from mclib.explorers.frame import Explorer, Settings
+from mclib.explorers.pictures import show
+from mclib.explorers.readout import Line, Result, mean_of
+from mclib.explorers.style import COLORS, GREY, INK
+from mclib.explorers.unit_problem import Recorder, UnitProblem, grid
+from mclib.inputs import Array, Function, Seed
+from mclib.problems import peak, wavy
+
+__all__ = ["Coefficient", "Polynomials", "flattening", "triangles"]
+
+PLAIN, CONTROL = COLORS["plain"], COLORS["control"]
+DOTS: dict[str, Any] = {"marker": "o", "linestyle": "", "markeredgewidth": 0}
+WAVY_CONTROLS: dict[str, Function] = {
+    "cubic, −0.2x³": lambda x: -0.2 * x**3,
+    "line, −75x": lambda x: -75 * x,
+    "wave, 100 sin x": lambda x: 100 * np.sin(x),
+    "ripple, 300 cos πx": lambda x: 300 * np.cos(np.pi * x),
+}
+
+
+def flattening() -> None:
+    """Show *wavy* with its cubic trend, and what is left when the trend is taken out."""
+    x = np.linspace(0, 20, 400)
+    f, g = wavy.f(x), -0.2 * x**3
+    figure, (left, right) = plt.subplots(1, 2, sharey=True)
+    left.plot(x, f, color=PLAIN, label="$f$")
+    left.plot(x, g, color=GREY, linewidth=1.5, label=r"$g = -0.2\,x^3$")
+    right.plot(x, f - g - 400, color=CONTROL, label=r"$f - g + \mathbb{E}[g]$")
+    for axes, y in ((left, f), (right, f - g - 400)):
+        axes.fill_between(x, y, wavy.exact, color=axes.lines[0].get_color(), alpha=0.15, lw=0)
+        exact_line(axes, wavy.exact, label="exact mean")
+        axes.set(xlabel="$x$", xticks=range(0, 21, 5))
+    left.set(title="Most of the spread of $f$ is its trend", ylabel="value of a term")
+    right.set_title("Without the trend: same mean, far flatter")
+    legend_below(figure)
+    show("Left: wavy follows a falling cubic. Right: without it, a small wave is left.", figure)
+
+
+def triangles() -> None:
+    """Show two triangular controls for *peak*, and the gain for every half-width."""
+    x = np.linspace(0, 1, 10_001)[:-1]
+    f = peak.f(x)
+
+    def fit(half_width: float) -> tuple[Array, float]:
+        g = np.maximum(0, 1 - np.abs(x - 0.5) / half_width)
+        scaled = np.cov(f, g, ddof=0)[0, 1] / g.var() * g
+        return scaled, float(f.var() / np.var(f - scaled))
+
+    figure, (left, right) = plt.subplots(1, 2)
+    left.plot(x, f, color=PLAIN, linewidth=3, label="$f$")
+    widths = np.linspace(0.005, 0.08, 151)
+    right.semilogy(widths, [fit(h)[1] for h in widths], color=CONTROL)
+    for h, dashes in ((0.023, "-"), (0.05, ":")):
+        scaled, gain = fit(h)
+        left.plot(x, scaled, dashes, color=CONTROL, label=f"$c^*g$, half-width {h}")
+        right.plot(h, gain, "o", color=CONTROL)
+        text = f"{gain:.{0 if gain > 10 else 1}f} times"
+        right.annotate(text, (h, gain), (9, 3), textcoords="offset points")
+    left.set(xlim=(0.43, 0.57), xlabel="$x$", ylabel="height", xticks=[0.45, 0.5, 0.55])
+    left.set_title("The narrow triangle hugs the peak")
+    right.set(ylim=(1, 400), xlabel="half-width $h$", ylabel=r"gain, $1/(1 - \rho^2)$")
+    right.set_title("Only a close fit gains much")
+    legend_below(figure)
+    show("Two triangles over the peak, and the gain, greatest near half-width 0.023.", figure)
+
+
+class Coefficient(Explorer):
+    """The terms f − c(g − mean of g), and their variance as a parabola in c.
+
+    Parameters
+    ----------
+    f, p
+        A one-dimensional problem with finite variance.
+    controls : callable, or mapping of names to callables, optional
+        Their means are found by quadrature, and the first sets the range of c. The default is a
+        menu of four for *wavy*, and g(x) = x for any other f.
+    **settings
+        `c`, `control` (a name) and `n`.
+    """
+
+    alt = (
+        "Left: the graph of f, the control, and the terms that remain when c times the control is "
+        "subtracted. Right: the variance of those terms, a parabola in c, with the sample's own."
+    )
+    MOST, MOST_DOTS = 3000, 200
+
+    def __init__(
+        self,
+        f: Function = wavy.f,
+        p: Any = wavy.p,
+        controls: Function | Mapping[str, Function] | None = None,
+        *,
+        seed: Seed = 0,
+        **settings: Any,
+    ) -> None:
+        if controls is None:
+            controls = WAVY_CONTROLS if f is wavy.f else {"x": np.positive}
+        named = controls if isinstance(controls, Mapping) else {"your g": controls}
+        if not named:
+            raise ValueError("controls is empty. Give at least one function.")
+        self.problem = UnitProblem(f, p)
+        self.gs = {name: _control(g, p, name) for name, g in named.items()}
+        u, weights = grid()
+        deviations = weights * (self.problem.terms(u) - self.problem.exact)
+        self.best = {
+            name: float(deviations @ (g.terms(u) - g.exact)) / g.variance
+            for name, g in self.gs.items()
+        }
+        first = next(iter(named))
+        reach = math.sqrt(self.problem.variance / self.gs[first].variance)  # |c*| is at most this
+        unit = math.copysign(float(f"{reach:.0e}"), self.best[first])
+        sliders = [
+            Slider("c", "Coefficient c", np.sort(unit * np.arange(-10, 41) / 20), unit / 2),
+            Choice("control", "Control g", named),
+            Slider("n", "Samples N", sizes(20, self.MOST), 100),
+        ]
+        super().__init__(sliders, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        self.us = rng.random(self.MOST)
+        self.xs, self.fs = self.problem.position(self.us), self.problem.terms(self.us)
+
+    def _ratio(self, c: Any, name: str) -> Any:
+        """The variance of a term, as a share of that without the control."""
+        change = c * (c - 2 * self.best[name]) * self.gs[name].variance
+        return np.maximum(1 + change / self.problem.variance, 0)
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        problem, name, g = self.problem, settings.control, self.gs[settings.control]
+        self.g_curve, self.g_sample = g.terms(problem.u) - g.exact, g.terms(self.us) - g.exact
+        cs = np.linspace(self.controls["c"].values[0], self.controls["c"].values[-1], 101)
+        left, right = figure.subplots(1, 2)
+        left.plot(problem.x, problem.y, color=PLAIN, linewidth=1.5, label="$f$ alone")
+        shifted = problem.exact + self.g_curve
+        extremes = [problem.y - c * self.g_curve for c in cs[[0, -1]]]
+        left.set(xlim=padded(problem.x, margin=0.02), ylim=padded(*extremes))
+        if left.get_ylim()[0] < shifted.min() and shifted.max() < left.get_ylim()[1]:
+            left.plot(problem.x, shifted, color=GREY, linewidth=1, label="$g$, shifted")
+        left.set(xlabel="$x$", ylabel="value of a term", title="A good $c$ flattens the terms")
+        self.curve = self.line(left, color=CONTROL, linewidth=1.5, label=r"$f - c\,(g - \mu_g)$")
+        self.dots = self.line(left, color=CONTROL, markersize=4.5, **DOTS)
+        exact_line(left, problem.exact)
+
+        ratios = self._ratio(cs, name)
+        right.plot(cs, ratios, color=CONTROL)
+        right.axhline(1, color=PLAIN, linewidth=1.5)
+        right.set(xlim=padded(cs), ylim=(-0.05 * ratios.max(), 1.5 * ratios.max()))
+        right.set(xlabel="coefficient $c$", ylabel="variance ÷ plain variance")
+        right.set_title("Their variance is a parabola in $c$")
+        self.at_c = self.moving(right.axvline(0, color=INK, linestyle=":", linewidth=1))
+        self.observed = self.line(right, color=INK, markersize=8, label="this sample", **DOTS)
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        problem, c, n, name = self.problem, settings.c, settings.n, settings.control
+        terms = self.fs[:n] - c * self.g_sample[:n]
+        self.curve.set_data(problem.x, problem.y - c * self.g_curve)
+        self.dots.set_data(self.xs[: min(n, self.MOST_DOTS)], terms[: self.MOST_DOTS])
+        self.at_c.set_xdata([c, c])
+        self.observed.set_data([c], [terms.var(ddof=1) / problem.variance])
+
+        plain, best = problem.variance / n, self.best[name]
+        variance = plain * self._ratio(c, name)
+        note = f"standard error by theory: {math.sqrt(variance):.2g}"
+        yield Result("Estimate", mean_of(terms, "control variates"), problem.exact, note)
+        yield (
+            f"Variance of the estimate: {variance:.4g} · plain: {plain:.4g} · "
+            f"at the best c: {plain * self._ratio(best, name):.4g}"
+        )
+        rho = best * math.sqrt(self.gs[name].variance / problem.variance)
+        yield f"Best coefficient c*: {best:.4g} · correlation ρ: {rho:z.4f}"
+
+
+def _control(g: Function, p: Any, name: str) -> UnitProblem:
+    try:
+        return UnitProblem(g, p)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"The control {name!r} cannot be used in the role of f. {error}"
+        ) from None
+
+
+class Polynomials(Explorer):
+    """The first k polynomials as controls, with coefficients fitted to the sample.
+
+    They are Legendre polynomials in the CDF of p, so that their means are 0 whatever p is. For a
+    uniform p they span the same functions as x, x², ..., less their means.
+
+    Parameters
+    ----------
+    f, p
+        A one-dimensional problem with finite variance.
+    **settings
+        `k` and `n`.
+    """
+
+    alt = (
+        "Left: a polynomial fitted to a sample of f. Right: the error against the number of "
+        "controls, with the best coefficients and with coefficients fitted to the sample."
+    )
+    TOP_K, REPEATS = 14, 200
+
+    def __init__(
+        self, f: Function = wavy.f, p: Any = wavy.p, *, seed: Seed = 0, **settings: Any
+    ) -> None:
+        self.problem = UnitProblem(f, p)
+        self.curves = self._basis(self.problem.u)
+        u, weights = grid()
+        y, basis = self.problem.terms(u), self._basis(u)
+        coefficients = (weights * y) @ basis * (2 * np.arange(self.TOP_K + 1) + 1)
+        residuals = y[:, None] - np.cumsum(basis * coefficients, axis=1)
+        self.variances = weights @ residuals**2  # of one term, for each k, with the best c
+        controls = [
+            Slider("k", "Controls k", range(self.TOP_K + 1), 2),
+            Slider("n", "Samples N", sizes(30, 500), 50, redraws=True),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def _basis(self, u: Array) -> Array:
+        return legendre.legvander(2 * u - 1, self.TOP_K)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        self.shown_seed, self.repeats_seed = rng.integers(2**63, size=2).tolist()
+
+    def _errors(self, n: int) -> Array:
+        """The root-mean-square error of repeated runs, for each k.
+
+        The estimate is the fit's intercept. With basis = QR, the fit to the first k + 1 columns
+        uses only the leading block of R, so one factorisation serves for every k.
+        """
+        u = np.random.default_rng(self.repeats_seed).random((self.REPEATS, n))
+        y = self.problem.terms(u.ravel()).reshape(u.shape) - self.problem.exact
+        r = np.linalg.qr(np.dstack([self._basis(u), y]), mode="r")
+        errors = np.cumsum(np.linalg.inv(r[:, :-1, :-1])[:, 0] * r[:, :-1, -1], axis=1)
+        return np.sqrt(np.mean(errors**2, axis=0))
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        problem, ks = self.problem, np.arange(self.TOP_K + 1)
+        self.ideal, self.fitted = np.sqrt(self.variances / settings.n), self._errors(settings.n)
+        left, right = figure.subplots(1, 2)
+        left.plot(problem.x, problem.y, color=PLAIN, linewidth=1.5, label="$f$")
+        left.set(xlim=padded(problem.x, margin=0.02), ylim=padded(problem.y, margin=0.25))
+        left.set(xlabel="$x$", ylabel="$f(x)$", title="The controls are fitted to the sample")
+        self.dots = self.line(left, color=PLAIN, markersize=4.5, **DOTS)
+        self.fit = self.line(left, color=CONTROL, label="fit")
+        exact_line(left, problem.exact)
+        floor = 1e-16 * self.ideal[0]
+        right.semilogy(ks, self.ideal + floor, color=GREY, label="theory, best coefficients")
+        label = f"{self.REPEATS} runs, fitted coefficients"
+        right.plot(ks, self.fitted + floor, color=CONTROL, label=label, **DOTS)
+        right.set(xlabel="number of controls $k$", ylabel="typical error", xticks=ks[::2])
+        right.set_title("Fitting many controls takes many samples")
+        self.at_k = self.moving(right.axvline(0, color=INK, linestyle=":", linewidth=1))
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        k, terms, unit = settings.k, Recorder(self.problem), mc.Box(0, 1)
+        options = {"n": settings.n, "rng": self.shown_seed}
+        if k:
+            gs = [partial(special.eval_sh_legendre, j) for j in range(1, k + 1)]
+            estimate = mc.control_variates(terms, unit, gs, np.zeros(k), **options)
+        else:
+            estimate = mc.plain(terms, unit, **options)
+        coefficients = np.append(estimate.value, estimate.details.get("coef", []))
+        self.dots.set_data(terms.x, terms.y)
+        self.fit.set_data(self.problem.x, self.curves[:, : k + 1] @ coefficients)
+        self.at_k.set_xdata([k, k])
+
+        yield Result("Estimate", estimate, self.problem.exact)
+        yield (
+            f"Typical error with the best coefficients: {self.ideal[k]:.3g} · with fitted ones, "
+            f"over {self.REPEATS} runs: {self.fitted[k]:.3g} · plain: {self.ideal[0]:.3g}"
+        )

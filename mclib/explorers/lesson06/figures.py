@@ -1,0 +1,96 @@
+"""The still figures of lesson 06."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import stats
+
+import mclib as mc
+from mclib.explorers.drawing import exact_line, legend_below, running_mean, segments
+from mclib.explorers.pictures import show
+from mclib.explorers.style import COLORS, GREY, INK, PALE
+from mclib.explorers.unit_problem import UnitProblem
+from mclib.inputs import Array, Seed, as_generator
+from mclib.problems import peak, wavy
+
+WAVY_EDGES = np.array([0, 2.75, 6.8, 8.6, 10.6, 13.6, 20])
+
+
+def within_and_between() -> None:
+    """Show the spread of *wavy* split into that of six strata's means and that about them."""
+    means, sds = UnitProblem(wavy.f, wavy.p).moments(WAVY_EDGES / 20)
+    within = np.diff(WAVY_EDGES / 20) @ sds**2 / wavy.variance
+    x = np.linspace(0, 20, 2000, endpoint=False)
+    f, steps = wavy.f(x), means[np.searchsorted(WAVY_EDGES, x, side="right") - 1]
+    figure, (left, right) = plt.subplots(1, 2, sharey=True)
+    left.fill_between(x, steps, wavy.exact, color=COLORS["plain"], alpha=0.35, linewidth=0)
+    right.fill_between(x, steps, f, color=COLORS["stratified"], alpha=0.6, linewidth=0)
+    for axes in (left, right):
+        for edge in WAVY_EDGES[1:-1]:
+            axes.axvline(edge, color=PALE, linewidth=1, zorder=0)
+        axes.plot(x, f, color=GREY, linewidth=1.3, label="$f$")
+        levels = segments(WAVY_EDGES[:-1], means, WAVY_EDGES[1:], means)
+        axes.plot(*levels, color=INK, label=r"stratum means $\mu_m$")
+        axes.set(xlabel="$x$", xticks=range(0, 21, 5))
+    exact_line(left, wavy.exact, label="exact mean $I$")
+    left.set(title=f"Between strata: {1 - within:.0%} of the variance", ylabel="$f(x)$")
+    right.set_title(f"Within strata: the other {within:.0%}")
+    legend_below(figure)
+    show("Wavy in six strata: their means differ widely, and f stays near each mean.", figure)
+
+
+def sine_gain(m: Array, d: int) -> Array:
+    """Plain variance over stratified, for the sine product with m strata on each of d axes.
+
+    The mean square of the strata's means is the d-th power of that for one factor.
+    """
+    one_factor = [np.mean((k / 2 * np.diff(np.cos(np.linspace(0, np.pi, k + 1)))) ** 2) for k in m]
+    square = (np.pi**2 / 8) ** d
+    return (square - 1) / (square - np.array(one_factor) ** d)
+
+
+def fading() -> None:
+    """Show the gain from two points in each cell of a grid, against N, in several dimensions."""
+    figure, axes = plt.subplots()
+    for d, marker in ((1, "o"), (2, "s"), (4, "^"), (8, "D")):
+        m = np.unique(np.geomspace(3, (5e5 if d > 1 else 5e3) ** (1 / d), 9).round().astype(int))
+        n, gain = 2.0 * m**d, sine_gain(m, d)
+        axes.loglog(n, gain, marker=marker, markersize=5, color=COLORS["stratified"])
+        axes.annotate(f"$d = {d}$", (n[-1], gain[-1]), (9, -2), textcoords="offset points")
+    axes.axhline(1, color=COLORS["plain"])
+    axes.annotate("plain sampling", (3e6, 1), (0, -14), textcoords="offset points", ha="right")
+    axes.set(xlim=(4, 4e6), ylim=(0.12, 3e7), xlabel="samples $N$, two in each cell")
+    axes.set(ylabel="gain in variance", title="The gain grows like $N^{2/d}$, so it fades with $d$")
+    show("Gain against N on log axes: steep in one dimension, nearly flat in eight.", figure)
+
+
+def four_methods(seed: Seed = 0) -> None:
+    """Show a running estimate of *peak* by each of the four methods, with its standard error."""
+    rng, n, f, p = as_generator(seed), 5000, peak.f, peak.p
+    q, edges, counts = stats.norm(0.5, 0.01), np.array([0, 0.45, 0.55, 1]), np.array([1, 18, 1])
+
+    def g(x: Array) -> Array:
+        return np.maximum(0, 1 - np.abs(x - 0.5) / 0.023)
+
+    control = mc.theory.control_variates(f, p, g, 0.023)
+    layered = mc.theory.stratified(f, p, edges, allocation=50 * counts).variance * 1000
+    x, z = rng.random(n), q.rvs(size=n, random_state=rng)
+    m = np.tile(np.repeat([0, 1, 2], counts), n // 20)  # every 20 samples repeat the allocation
+    w = np.diff(edges)[m]
+    methods = {
+        "plain": (f(x), peak.variance),
+        "stratified": (20 * w / counts[m] * f(edges[m] + w * rng.random(n)), layered),
+        "control": (f(x) - control.details["coef"] * (g(x) - 0.023), control.variance),
+        "importance": (f(z) / q.pdf(z), mc.theory.importance(f, p, q).variance),
+    }
+    figure, row = plt.subplots(1, 4, sharey=True)
+    ns = np.arange(100, n + 1, 20)
+    for axes, (name, (terms, variance)) in zip(row, methods.items()):
+        reach, color = 2 * np.sqrt(variance / ns), COLORS[name]
+        band = peak.exact - reach, peak.exact + reach
+        axes.fill_between(ns, *band, color=PALE, label="two standard errors, by theory")
+        axes.semilogx(ns, running_mean(terms)[ns - 1], color=color, zorder=6)
+        exact_line(axes, peak.exact)
+        axes.set(xlabel="samples $N$", title=f"{name.title()}\n$\\sigma$ = {variance**0.5:.2g}")
+    row[0].set_ylabel("running estimate")
+    legend_below(figure)
+    show("Running estimates of peak by four methods; each is steadier than the last.", figure)

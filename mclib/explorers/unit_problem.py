@@ -1,0 +1,76 @@
+"""A one-dimensional problem rewritten as the mean of a function of a uniform number u.
+
+With x the u-quantile of p, strata of equal mass are intervals of equal length in u, and one fixed
+grid gives moments quickly enough to follow a slider.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mclib import theory
+from mclib.inputs import Array, Function
+from mclib.integrand import Integrand
+from mclib.measures import as_measure
+
+_TAIL = 10.0 ** np.arange(-12, -2.9, 0.5)  # finer panels at the ends, where quantiles run away
+_PANELS = np.concatenate([np.linspace(0, 1, 513), _TAIL, 1 - _TAIL])
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+
+
+def grid(edges: Any = ()) -> tuple[Array, Array]:
+    """Nodes and weights for integrating over 0 < u < 1, in panels that straddle no edge."""
+    ends = np.union1d(_PANELS, edges)
+    halves = np.diff(ends)[:, None] / 2
+    return (ends[:-1, None] + halves * (1 + _NODES)).ravel(), (halves * _WEIGHTS).ravel()
+
+
+class UnitProblem:
+    """The integral of f against p, as the mean of `terms(u)`.
+
+    `exact` and `variance` are those of one term. `u`, `x` and `y` trace the terms, for drawing.
+    """
+
+    def __init__(self, f: Function, p: Any) -> None:
+        plain = theory.plain(f, p)
+        self.f, self.p = Integrand(f), as_measure(p)
+        self.exact, self.variance = plain.mean, plain.variance
+        if not 0 < self.variance < math.inf:
+            raise ValueError("This explorer needs an f whose variance is finite and not zero.")
+        if not math.isclose(self.moments([0, 1])[1][0] ** 2, self.variance, rel_tol=0.05):
+            raise ValueError(
+                "The variance of f comes from a region too small for this explorer to draw. "
+                "Try a wider peak, or a less rare event."
+            )
+        self.axis = self.p.axes[0]
+        ends = self.axis.low, self.axis.high
+        low, high = (1e-9 if math.isfinite(end) else 2e-4 for end in ends)
+        even_in_x = self.axis.cdf(np.linspace(*self.position(np.array([low, 1 - high])), 500))
+        self.u = np.clip(even_in_x, low, 1 - high)
+        self.x, self.y = self.position(self.u), self.terms(self.u)
+
+    def position(self, u: Array) -> Array:
+        return self.p.from_unit(u[:, None])
+
+    def terms(self, u: Array) -> Array:
+        return self.p.mass * self.f(self.position(u))
+
+    def moments(self, edges: Any) -> tuple[Array, Array]:
+        """The mean and standard deviation of the terms in each stratum between `edges` in u."""
+        u, weights = grid(edges)
+        y, masses = self.terms(u), np.diff(edges)
+        stratum = np.searchsorted(edges[1:-1], u)
+        means = np.bincount(stratum, weights * y) / masses
+        return means, np.sqrt(np.bincount(stratum, weights * (y - means[stratum]) ** 2) / masses)
+
+
+class Recorder:
+    """A problem's `terms`, to hand to an estimator. It remembers the last points and values."""
+
+    def __init__(self, problem: UnitProblem) -> None:
+        self.problem = problem
+
+    def __call__(self, u: Array) -> Array:
+        self.x, self.y = self.problem.position(u), self.problem.terms(u)
+        return self.y.copy()
