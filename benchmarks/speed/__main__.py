@@ -1,0 +1,37 @@
+"""Measure the workbook against its peers, and print the table of docs/measurements.md.
+
+Run `python -m benchmarks.speed [PART...]` on an idle machine, with the `bench` extra installed.
+"""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+
+from benchmarks.speed import accuracy, estimators, explorers, lessons
+
+PARTS = {
+    "browser": explorers.slider_to_picture,
+    "kernel": explorers.kernel_time,
+    "large": estimators.large_call,
+    "importance": estimators.importance,
+    "small": estimators.small_call,
+    "accuracy": accuracy.time_to_accuracy,
+    "memory": estimators.memory,
+    "lessons": lessons.run_all,
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+parts = parser.parse_args().parts or list(PARTS)
+if unknown := set(parts) - PARTS.keys():
+    parser.error(f"there is no part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
+
+packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "vegas", "qmcpy"))
+print(
+    f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}, {packages}\n"
+)
+print("| Work | Ours | Against | Result | Target | Met |\n|---|--:|---|---|---|---|")
+for part in parts:
+    for *cells, met in PARTS[part]():
+        print("|", " | ".join([*map(str, cells), "yes" if met else "**no**"]), "|", flush=True)

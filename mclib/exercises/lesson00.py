@@ -1,0 +1,23 @@
+"""The exercise on the opening page, which shows how checking works."""
+
+from mclib.exercises import Exercise, Mistake, Number
+
+Exercise(
+    "00_first_estimate",
+    Number(tolerance=0.001),
+    answer=3.16,
+    code="answer = 4 * 158 / 200  # 3.16",
+    reasoning=(
+        "The share of points inside, 158/200 = 0.79, estimates the quarter circle's share of the "
+        "square, π/4. Four times that is 3.16."
+    ),
+    hints=[
+        "What share of the square's area does the quarter circle cover?",
+        "The share of points inside is an estimate of π/4.",
+    ],
+    mistakes=[
+        Mistake("That is the share of points inside. It estimates an area, but not π.", 158 / 200),
+        Mistake("That is π itself. What would these 200 points have told you?", 3.1416),
+        Mistake("You have counted the points outside the quarter circle.", 4 * 42 / 200),
+    ],
+)
