@@ -1,0 +1,266 @@
+"""Figures and explorers for lesson 03: counting rare hits, what they cost, and a first repair."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+from scipy import special, stats
+
+from mclib.estimate import Estimate
+from mclib.explorers.controls import Slider, sizes
+from mclib.explorers.drawing import exact_line, legend_below, padded
+from mclib.explorers.frame import Explorer, Settings
+from mclib.explorers.pictures import show
+from mclib.explorers.readout import Line, Result, mean_of
+from mclib.explorers.style import COLORS, GREY, INDIGO, INK, PALE
+from mclib.inputs import Array, Seed
+from mclib.problems import lifetime
+
+__all__ = ["Cost", "Hits", "interval_coverage", "reweighting"]
+
+PLAIN, WEIGHTED = COLORS["plain"], COLORS["importance"]
+NORMAL, BINOMIAL = COLORS["miss"], INDIGO  # the two kinds of interval
+
+
+def _normal_interval(hits: Any, n: int) -> Array:
+    share = hits / n
+    reach = 1.96 * np.sqrt(share * (1 - share) / n)
+    return np.array([share - reach, share + reach])
+
+
+def _binomial_interval(hits: Any, n: int) -> Array:
+    """The 95% Clopper-Pearson interval: a binomial tail is an incomplete beta function."""
+    low = np.where(hits > 0, special.betaincinv(np.maximum(hits, 1), n - hits + 1, 0.025), 0)
+    high = np.where(hits < n, special.betaincinv(hits + 1, np.maximum(n - hits, 1), 0.975), 1)
+    return np.array([low, high])
+
+
+def _coverage(interval: Any, n: int, answers: Array) -> Array:
+    """For each true probability, the chance of a count whose interval contains it."""
+    hits = np.arange(n + 1)[:, None]
+    low, high = interval(hits, n)
+    return np.sum(stats.binom.pmf(hits, n, answers) * ((low <= answers) & (answers <= high)), 0)
+
+
+def interval_coverage() -> None:
+    """Show the coverage of the normal and the exact binomial interval, computed exactly."""
+    n, expected = 1000, np.geomspace(0.1, 100, 500)
+    figure, axes = plt.subplots()
+    for interval, color, label in (
+        (_normal_interval, NORMAL, "normal interval"),
+        (_binomial_interval, BINOMIAL, "exact binomial interval"),
+    ):
+        axes.semilogx(expected, _coverage(interval, n, expected / n), color=color, label=label)
+    exact_line(axes, 0.95, label="95% promised")
+    axes.set(xlabel=f"expected hits $NI$, with $N$ = {n:,}", ylabel="coverage", ylim=(0, 1.03))
+    axes.set_xticks([0.1, 0.3, 1, 3, 10, 30, 100], ["0.1", "0.3", "1", "3", "10", "30", "100"])
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_title("The normal interval needs dozens of hits to keep its promise")
+    legend_below(figure)
+    show(
+        "Coverage against the expected number of hits. The exact interval stays above 95%. "
+        "The normal interval starts near 10% and climbs to 95% in a saw-tooth.",
+        figure,
+    )
+
+
+def _relative_variance(threshold: Any) -> Any:
+    """σ²/I² for Pr(T ≥ threshold), from an exponential proposal with the threshold as its mean."""
+    return math.e * threshold**2 / (2 * threshold - 1) - 1
+
+
+def reweighting() -> None:
+    """Show the proposal for *lifetime*, and the samples that it saves at each threshold."""
+    figure, (left, right) = plt.subplots(1, 2)
+    t = np.linspace(0, 40, 100)
+    left.axvspan(25, 40, color=PALE)
+    left.text(32.5, 1e-7, "the event", ha="center")
+    left.semilogy(t, stats.expon.pdf(t), color=PLAIN, label="plain: draw from $p$")
+    left.semilogy(t, stats.expon.pdf(t, scale=25), color=WEIGHTED, label="reweighted: from $q$")
+    left.set(title="$q$ visits the event; $p$ does not", xlabel="lifetime $t$", ylabel="density")
+    left.set(xlim=(0, 40), yticks=10.0 ** np.arange(-16, 1, 4))
+    c = np.linspace(1, 25, 100)
+    right.semilogy(c, 100 * np.expm1(c), color=PLAIN)
+    right.semilogy(c, 100 * _relative_variance(c), color=WEIGHTED)
+    right.set(xlabel="threshold $c$, and mean of $q$", ylabel="samples for a 10% error")
+    right.set_title("The cost no longer explodes")
+    legend_below(figure)
+    show(
+        "Left: on a log scale the density p plunges, while the proposal q is nearly level. Right: "
+        "plain sampling's cost grows exponentially with the threshold; reweighting's hardly grows.",
+        figure,
+    )
+
+
+class Hits(Explorer):
+    """The hits beyond a threshold, the estimate that they give, and its two intervals.
+
+    Parameters
+    ----------
+    p : frozen SciPy distribution in one dimension
+    thresholds : increasing numbers, for the slider
+    **settings
+        `threshold` and `n`.
+    """
+
+    alt = (
+        "Left: a histogram of the samples on a log scale, with those past the threshold in blue. "
+        "Right: the exact tail probability against the threshold, the estimates, which drop to "
+        "zero where the samples end, and the exact binomial interval, which still covers it."
+    )
+    MOST = 100_000
+
+    def __init__(
+        self,
+        p: Any = lifetime.p,
+        thresholds: Iterable[float] = range(1, 26),
+        *,
+        seed: Seed = 0,
+        **settings: Any,
+    ) -> None:
+        self.p, self.cuts = p, np.unique(list(thresholds))
+        if not isinstance(getattr(p, "dist", None), stats.rv_continuous):
+            raise TypeError("p must be a continuous SciPy distribution, such as stats.norm().")
+        self.exact = p.sf(self.cuts)
+        if len(self.cuts) < 2 or self.exact.min() < 1e-100:
+            raise ValueError(
+                "Hits needs two or more thresholds, each with a tail probability over 1e-100. "
+                "Choose some that suit p, such as thresholds=[1, 2, 3, 4, 5]."
+            )
+        controls = [
+            Slider("threshold", "Threshold c", self.cuts, self.cuts[len(self.cuts) // 6]),
+            Slider("n", "Samples N", sizes(10, self.MOST), 10_000),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        self.x = self.p.rvs(self.MOST, random_state=rng)
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        left, right = figure.subplots(1, 2)
+        span = padded(self.x, self.cuts, margin=0.02)
+        self.edges = np.linspace(*span, 55)
+        left.set(yscale="log", xlim=span, ylim=(0.5, self.MOST), xlabel="value drawn")
+        left.set(title="Only samples past the threshold are hits", ylabel="samples")
+        self.bars = [
+            self.moving(left.stairs([1], span, baseline=0.5, fill=True, color=color))
+            for color in (PALE, PLAIN)
+        ]
+        self.cut = self.moving(left.axvline(0, color=GREY, linestyle=":", label="threshold"))
+
+        # A log axis has no zero, so a row is set aside for it, below the smallest probability.
+        decades = math.ceil(-math.log10(min(self.exact.min(), 0.01 / self.MOST)))
+        self.zero = 10.0 ** (-1.15 * decades)
+        powers = range(0, -decades, -math.ceil(decades / 4))
+        right.set(yscale="log", xlim=padded(self.cuts), ylim=(10.0 ** (-1.22 * decades), 2))
+        right.set_yticks([10.0**k for k in powers] + [self.zero])
+        right.set_yticklabels([f"$10^{{{k}}}$" for k in powers] + ["0"])
+        right.minorticks_off()
+        right.axhline(self.zero, color=PALE, linewidth=1)
+        right.set(xlabel="threshold $c$", ylabel="tail probability")
+        right.set_title("Where the samples end, the estimate is 0")
+        right.plot(self.cuts, self.exact, "--", color=INK, linewidth=1.3, label="exact")
+        self.dots = self.line(right, "o", color=PLAIN, markersize=4, label="estimate")
+        band = {"color": BINOMIAL, "linewidth": 1}
+        self.ends = [self.line(right, **band, label="binomial interval"), self.line(right, **band)]
+        self.bar = self.line(right, color=BINOMIAL, linewidth=7, alpha=0.35, solid_capstyle="butt")
+        self.ring = self.line(right, "o", color=INK, markersize=10, fillstyle="none")
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        c, n = settings.threshold, settings.n
+        x, i = self.x[:n], int(np.argmin(np.abs(self.cuts - c)))
+        ordered = np.sort(x)
+        below = np.searchsorted(ordered, self.edges)
+        hits = n - np.searchsorted(ordered, self.cuts)
+        beyond = np.diff(np.maximum(below, n - hits[i]))
+        for bars, counts in zip(self.bars, (np.diff(below), beyond)):
+            bars.set_data(np.maximum(counts, 0.5), self.edges)
+        self.cut.set_xdata([c, c])
+        ends = _binomial_interval(hits, n)
+        for line, end in zip(self.ends, ends):
+            line.set_data(self.cuts, np.maximum(end, self.zero))
+        self.dots.set_data(self.cuts, np.maximum(hits / n, self.zero))
+        self.bar.set_data([c, c], np.maximum(ends[:, i], self.zero))
+        self.ring.set_data([c], [max(hits[i] / n, self.zero)])
+
+        note = f"hits: {hits[i]:,} · expected: {n * self.exact[i]:,.4g}"
+        yield Result("Estimate", mean_of(x >= self.cuts[i]), self.exact[i], note)
+        normal, exact = (
+            f"{low:.3g} to {high:.3g}".replace("-0.", "−0.")
+            for low, high in (_normal_interval(hits[i], n), ends[:, i])
+        )
+        yield f"95% intervals · normal: {normal} · exact binomial: {exact}"
+
+
+class Cost(Explorer):
+    """The samples that plain Monte Carlo needs for a given relative error in Pr(T ≥ c).
+
+    No lifetimes are drawn: each run's count of hits comes straight from its binomial
+    distribution. The settings are `threshold` and `error`.
+    """
+
+    alt = (
+        "Left: the samples needed for a chosen relative error, rising exponentially with the "
+        "threshold. Right: 200 runs of that size, which scatter around the answer by that error."
+    )
+    RUNS, RATE = 200, 1e8  # the rate is in samples a second
+    TIMES = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
+
+    def __init__(self, *, seed: Seed = 0, **settings: Any) -> None:
+        errors = [0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2]
+        controls = [
+            Slider("threshold", "Threshold c", range(2, 26), 10),
+            Slider("error", "Relative error", errors, 0.1, spec=".0%"),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        self.stream = int(rng.integers(2**63))
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        left, right = figure.subplots(1, 2)
+        left.set(yscale="log", xlim=(1, 26), ylim=(30, 3e15), xlabel="threshold $c$")
+        left.set(title="The cost grows like $1/I$", ylabel="samples needed, $N$")
+        for unit, seconds in self.TIMES.items():
+            left.axhline(self.RATE * seconds, color=PALE, linewidth=1, zorder=0)
+            left.text(1.5, 1.3 * self.RATE * seconds, f"one {unit}", color=GREY, fontsize=11)
+        self.curve = self.line(left, color=PLAIN)
+        self.chosen = self.line(left, "o", color=INK, markersize=10, fillstyle="none")
+        right.set(xlim=(-4, self.RUNS + 5), ylim=(0.15, 1.9), xlabel="run", ylabel=r"$\hat I / I$")
+        right.set_title("What it buys is the same at any threshold")
+        self.dots = self.line(right, "o", color=PLAIN, markersize=3.5, label="one run of that size")
+        self.band = [
+            self.line(right, color=GREY, linewidth=1.3, label=label)
+            for label in ("± the relative error", None)
+        ]
+        self.moving(exact_line(right, 1))
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        c, error = settings.threshold, settings.error
+        thresholds, exact = np.array(self.controls["threshold"].values), math.exp(-c)
+        n = math.ceil(math.expm1(c) / error**2)
+        hits = np.random.default_rng(self.stream).binomial(n, exact, self.RUNS)
+        ratios = hits / (n * exact)
+        self.curve.set_data(thresholds, np.expm1(thresholds) / error**2)
+        self.chosen.set_data([c], [n])
+        self.dots.set_data(np.arange(1, self.RUNS + 1), ratios)
+        for line, level in zip(self.band, (1 - error, 1 + error)):
+            line.set_data([0, self.RUNS + 1], [level, level])
+
+        share = hits[0] / n
+        first = Estimate(share, math.sqrt(share * (1 - share) / (n - 1)), n)
+        yield f"N: {n:.3g} · expected hits: {n * exact:,.0f} · time: {self._duration(n)}"
+        note = f"relative error of all runs: {ratios.std(ddof=1):.1%}, by theory: {error:.0%}"
+        yield Result("First run", first, exact, note)
+
+    def _duration(self, n: int) -> str:
+        for unit, seconds in reversed(self.TIMES.items()):
+            if n >= self.RATE * seconds:
+                return f"{n / self.RATE / seconds:.1f} {unit}s"
+        return "under a second"
