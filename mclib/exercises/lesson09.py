@@ -1,0 +1,183 @@
+"""Exercises for lesson 09: antithetic pairs, and error bars for even point sets."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from mclib.exercises import Case, Estimator, Exercise, Mistake, NotYet, Number, Target
+from mclib.exercises.calling import as_floats
+from mclib.exercises.terms import Pair, Rng, average
+from mclib.inputs import Array, Function
+
+Exercise(
+    "09_pair_gain",
+    Number(),
+    answer=8.0,
+    code="answer = (4 / 45) / (2 / 180)  # 8",
+    reasoning=(
+        "One term has variance 1/5 − 1/9 = 4/45. A pair's mean is (U² + (1 − U)²)/2 = "
+        "1/4 + (U − ½)², with variance 1/80 − 1/144 = 1/180. But N evaluations buy only N/2 pairs, "
+        "so the comparison is of 4/45 with 2/180, and the gain is 8. Equally, ρ = −7/8."
+    ),
+    hints=[
+        "Find the variance of U², and that of (U² + (1 − U)²)/2.",
+        "The pair's mean is 1/4 + (U − ½)². Remember what a pair costs.",
+    ],
+    mistakes=[
+        Mistake("That compares one pair with one point. A pair costs two evaluations.", 16),
+        Mistake("That is antithetic over plain. The question asks for the other way up.", 1 / 8),
+        Mistake("That is the gain in standard error; the variance is wanted.", math.sqrt(8)),
+        Mistake("That is the correlation within a pair. Now turn it into a gain.", -7 / 8),
+        Mistake("1 − ρ² is the factor for a control variate. Pairs have another.", 64 / 15),
+    ],
+)
+
+
+def mirrored(f: Function, a: float, b: float, n: int, rng: Rng) -> Pair:
+    x = rng.uniform(a, b, n // 2)
+    pairs = (b - a) * (f(x) + f(a + b - x)) / 2
+    return pairs.mean(), pairs.std(ddof=1) / np.sqrt(len(pairs))
+
+
+def _halves(f: Function, a: float, b: float, n: int, rng: Rng, total: float) -> Array:
+    """Terms at n // 2 points x, and below them those at total - x."""
+    x = rng.uniform(a, b, n // 2)
+    return (b - a) * np.array([f(x), f(total - x)])
+
+
+Exercise(
+    "09_mirror_bug",
+    Estimator(
+        [
+            Case("∫ eˣ dx from 1 to 3", (np.exp, 1, 3), math.exp(3) - math.e),
+            Case("∫ x² dx from −1 to 4", (np.square, -1, 4), 65 / 3),
+            Case("∫ sin x dx from ½ to 2", (np.sin, 0.5, 2), math.cos(0.5) - math.cos(2)),
+        ],
+        slack=1.15,
+    ),
+    answer=mirrored,
+    reasoning=(
+        "The mirror image of x in [a, b] is a + b − x, which is 1 − x only on the unit interval. "
+        "And the two halves of a pair are dependent, so the n values are not n independent terms. "
+        "The n/2 pair means are, and both the spread and the count must be theirs."
+    ),
+    hints=[
+        "Which point mirrors x = a? And which of the numbers computed are independent?",
+        "Average each pair first, and treat the n/2 results as the terms of a plain estimate.",
+    ],
+    mistakes=[
+        Mistake(
+            "Your partners are mirrored about ½, which is not the centre of this interval.",
+            lambda f, a, b, n, rng: average(_halves(f, a, b, n, rng, 1).mean(axis=0)),
+        ),
+        Mistake(
+            "Your partners b − x fall outside the interval unless a is 0.",
+            lambda f, a, b, n, rng: average(_halves(f, a, b, n, rng, b).mean(axis=0)),
+        ),
+        Mistake(
+            "Your estimate is right, but your error treats all n values as independent.",
+            lambda f, a, b, n, rng: average(_halves(f, a, b, n, rng, a + b).ravel()),
+        ),
+        Mistake(
+            "Your error is too small by √2. How many independent terms did you average?",
+            lambda f, a, b, n, rng: np.divide(mirrored(f, a, b, n, rng), (1, math.sqrt(2))),
+        ),
+        Mistake(
+            "You use n pairs, which is 2n evaluations. The budget is n.",
+            lambda f, a, b, n, rng: mirrored(f, a, b, 2 * n, rng),
+        ),
+        Mistake(
+            "That is plain sampling. Each partner must be made from its point, not drawn afresh.",
+            lambda f, a, b, n, rng: average((b - a) * f(rng.uniform(a, b, n))),
+        ),
+    ],
+)
+
+
+def _variance_with_shift(answer: Any) -> float:
+    shift = as_floats(answer, "a number").ravel()
+    if len(shift) != 1 or not 0 <= shift[0] <= 1:
+        raise NotYet("I expected one number, a shift between 0 and 1.")
+    u = (np.arange(4000) + 0.5) / 4000
+    y = np.pi / 2 * np.abs(np.sin(2 * np.pi * np.array([u, u + shift])))
+    if np.allclose(*y):
+        raise NotYet("With that shift each partner repeats its point's value. Sketch f.")
+    return float(2 * y.mean(axis=0).var())
+
+
+Exercise(
+    "09_shift",
+    Target(_variance_with_shift, 0.025, "variance per evaluation"),
+    answer=0.25,
+    reasoning=(
+        "f has two arches, so it repeats with period ½. A shift of ¼, or ¾, sends each summit to a "
+        "zero and each zero to a summit. The pair's mean is then (π/4)(|sin 2πU| + |cos 2πU|), "
+        "with variance (π²/16)(1 + 2/π) − 1. Doubled for the cost of a pair, that is 0.0191, "
+        "12 times less than plain sampling."
+    ),
+    hints=[
+        "Sketch f. The partner of a point where f is high should be one where f is low.",
+        "How far is it from a summit of f to the next zero?",
+    ],
+)
+
+
+def sobol_mean(f: Function, d: int, n: int, rng: Rng) -> Pair:
+    means = [f(stats.qmc.Sobol(d, rng=rng).random(n // 8)).mean() for _ in range(8)]
+    return np.mean(means), np.std(means, ddof=1) / np.sqrt(8)
+
+
+def _one_set(f: Function, d: int, n: int, rng: Rng) -> Array:
+    return f(stats.qmc.Sobol(d, rng=rng).random(n))
+
+
+def _ripple(x: Any) -> Any:
+    # Even points remove the slope and not the ripple, whose share of the error is nearly normal.
+    # The ripple is so fine that its own integral is far below any error that the judge can see.
+    total = np.sum(x, axis=-1)
+    return total + 0.1 * np.cos(4000 * math.pi * total**2)
+
+
+def _ripple_case(d: int) -> Case:
+    return Case(f"a rippled slope in {d} dimensions", (_ripple, d), d / 2)
+
+
+Exercise(
+    "09_sobol",
+    Estimator([_ripple_case(3), _ripple_case(5)], n=512, slack=1.35),
+    answer=sobol_mean,
+    reasoning=(
+        "Each new engine scrambles the points afresh, so the 8 means are independent and each is "
+        "unbiased. They are the terms: their average is the estimate, and their standard "
+        "deviation over √8 is its error. The spread of f within a set says nothing about it."
+    ),
+    hints=[
+        "`stats.qmc.Sobol(d, rng=rng).random(n // 8)` is one set. Build a new engine for each.",
+        "Collect the 8 means, and treat them as 8 independent terms.",
+    ],
+    mistakes=[
+        Mistake(
+            "That is plain sampling: your estimates vary as much as independent points make them.",
+            lambda f, d, n, rng: average(f(rng.random((n, d)))),
+        ),
+        Mistake(
+            "Your points are even, but your error treats them as independent, and is too large.",
+            lambda f, d, n, rng: average(_one_set(f, d, n, rng)),
+        ),
+        Mistake(
+            "Your error is the spread of one set's mean. You report the average of 8 of them.",
+            lambda f, d, n, rng: np.multiply(sobol_mean(f, d, n, rng), (1, math.sqrt(8))),
+        ),
+        Mistake(
+            "Your error is far too small. How many independent numbers did you average?",
+            lambda f, d, n, rng: np.multiply(sobol_mean(f, d, n, rng), (1, math.sqrt(8 / n))),
+        ),
+        Mistake(
+            "Your result is the same on every call, with no spread between sets. Scramble each "
+            "set, using the `rng` passed in.",
+            lambda f, d, n, rng: (f(stats.qmc.Sobol(d, scramble=False).random(n // 8)).mean(), 0),
+        ),
+    ],
+)

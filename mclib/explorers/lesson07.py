@@ -1,0 +1,263 @@
+"""Explorers for lesson 07: inversion, rejection and Gibbs sampling."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from scipy import stats
+
+from mclib.axes import as_axis
+from mclib.explorers.controls import Choice, Slider, sizes
+from mclib.explorers.drawing import exact_line, legend_below, padded, segments
+from mclib.explorers.frame import Explorer, Settings
+from mclib.explorers.pictures import show
+from mclib.explorers.readout import Caution, Line, Result, mean_of
+from mclib.explorers.style import BLUE, COLORS, GREEN, GREY, INK, ORANGE, RED
+from mclib.inputs import Array, Function, Seed, as_generator
+from mclib.integrand import Integrand
+from mclib.measures import off_the_ends
+from mclib.sampling import gibbs_normal
+
+__all__ = ["Envelope", "Gibbs", "Inversion", "box_darts"]
+
+DOTS: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 3, "markeredgewidth": 0}
+
+
+def _outline(x: Array, edges: Array) -> tuple[Array, Array]:
+    """The outline of a histogram of x, scaled as a density."""
+    heights = np.histogram(x, edges)[0] / max(len(x), 1) / np.diff(edges)
+    return np.repeat(edges, 2), np.concatenate([[0], np.repeat(heights, 2), [0]])
+
+
+class Inversion(Explorer):
+    """A uniform number carried through the CDF, and the histogram of many.
+
+    Parameters
+    ----------
+    p : distribution, optional
+        A one-dimensional SciPy distribution of your own, continuous or on the integers.
+    **settings
+        `u`, `n` and `law`.
+    """
+
+    alt = (
+        "Left: a CDF, with a path from u on the vertical axis across to the curve and down to x. "
+        "Right: a histogram of samples made that way, following the exact density."
+    )
+    MOST = 3000
+
+    def __init__(self, p: Any = None, *, seed: Seed = 0, **settings: Any) -> None:
+        laws = {} if p is None else {"your own": p}
+        laws["two humps"] = stats.Mixture(
+            [stats.Normal(mu=-2, sigma=0.6), stats.Normal(mu=2, sigma=0.8)], weights=[0.32, 0.68]
+        )
+        laws |= {"exponential": stats.expon(), "binomial": stats.binom(6, 0.4)}
+        self.laws = {name: as_axis(law, "p") for name, law in laws.items()}
+        controls = [
+            Slider("u", "Uniform number u", np.arange(1, 20) / 20, 0.6),
+            Slider("n", "Samples N", sizes(200, self.MOST), 1000),
+            Choice("law", "Distribution", laws),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        self.us = off_the_ends(rng.random(self.MOST))
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        law, levels = self.laws[settings.law], np.array(self.controls["u"].values)
+        quantiles = law.ppf(np.concatenate([[0.002, 0.998], levels, self.us]))
+        (low, high), marks, self.xs = np.split(quantiles, [2, 2 + len(levels)])
+        self.marks = dict(zip(levels, zip(marks, law.cdf(marks))))
+        if law.discrete:
+            width = np.ceil((high - low + 1) / 40)
+            self.edges = np.arange(low - 0.5, high + width, width)
+        else:
+            self.edges = np.linspace(low, high, 31)
+        self.limits = padded(self.edges, margin=0.03)
+        x = np.linspace(*self.limits, 800)
+        density = np.exp(law.log_density(np.round(x) if law.discrete else x))
+        tallest = max(_outline(self.xs[:n], self.edges)[1].max() for n in self.controls["n"].values)
+        self.top = 1.15 * tallest
+
+        left, right = figure.subplots(1, 2)
+        left.plot(x, law.cdf(x), color=INK, label="CDF $F$")
+        left.plot(*segments(self.limits[0], levels, marks, levels), color=GREY, linewidth=0.4)
+        left.plot(*segments(marks, levels, marks, 0), color=GREY, linewidth=0.4)
+        left.set(xlim=self.limits, ylim=(0, 1.03), xlabel="$x$", ylabel="$u$")
+        left.set_title("Even steps in $u$ crowd where $F$ is steep")
+        right.plot(x, density, "--", color=INK, linewidth=1.3, label="exact")
+        right.set(xlim=self.limits, ylim=(0, self.top), xlabel="$x$")
+        right.set(ylabel="probability" if law.discrete else "density")
+        right.set_title("So the samples follow $p$")
+        self.path = self.line(left, color=ORANGE, linewidth=2.5, label="$x = F^{-1}(u)$")
+        self.bars = self.line(right, color=BLUE, linewidth=1.5, label="samples")
+        self.mark = self.line(right, color=ORANGE, linewidth=2.5)
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        u, xs = settings.u, self.xs[: settings.n]
+        x, exact = self.marks[u]
+        self.path.set_data([self.limits[0], x, x], [u, u, 0])
+        self.mark.set_data([x, x], [0, self.top])
+        self.bars.set_data(*_outline(xs, self.edges))
+        beyond = np.count_nonzero((xs < self.edges[0]) | (xs > self.edges[-1]))
+        yield f"u = {u:g} gives x = {x:.3g} · samples in the tails beyond the picture: {beyond}"
+        yield Result("Share of samples at or below x", mean_of(xs <= x), exact)
+
+
+def box_darts(seed: Seed = 0) -> None:
+    """Show rejection from a box for 30x²(1 − x)², and the histogram of what it keeps."""
+    law, grid = stats.beta(3, 3), np.linspace(0, 1, 200)
+    x, y = as_generator(seed).random((2, 3000)) * [[1], [15 / 8]]
+    kept = y < law.pdf(x)
+    figure, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(9.6, 3.4))
+    left.plot(x[kept], y[kept], color=BLUE, label="accepted", **DOTS)
+    left.plot(x[~kept], y[~kept], color=COLORS["miss"], alpha=0.5, label="rejected", **DOTS)
+    left.plot([0, 0, 1, 1], [0, 15 / 8, 15 / 8, 0], color=ORANGE, label="box")
+    right.plot(*_outline(x[kept], np.linspace(0, 1, 21)), color=BLUE, linewidth=1.5)
+    for axes in (left, right):
+        axes.plot(grid, law.pdf(grid), "--", color=INK, linewidth=1.5, label="exact density")
+    left.set(title="Keep the darts under the graph", xlabel="$x$", ylabel="density", ylim=(0, 2.4))
+    right.set(title="Their positions follow the density", xlabel="$x$")
+    legend_below(figure)
+    show("Darts in a box around a hump, and a histogram of those under it that matches it.", figure)
+
+
+def _cubic(x: Array) -> Array:
+    return np.exp(-(np.abs(x) ** 3) / 3)
+
+
+class Envelope(Explorer):
+    """Rejection under c times a normal density with mean 0 and standard deviation τ.
+
+    Parameters
+    ----------
+    h : callable
+        A density, normalised or not, that is negligible outside [-5, 5].
+    **settings
+        `c`, `tau`, and `n`, the number of proposals.
+    """
+
+    alt = (
+        "Left: darts under a bell-shaped envelope, accepted if they are under the target too. "
+        "Right: a histogram of the accepted ones, against the target's density."
+    )
+    MOST, MOST_DRAWN, REACH = 10_000, 700, 5.5
+
+    def __init__(self, h: Function = _cubic, *, seed: Seed = 0, **settings: Any) -> None:
+        self.h, self.x = Integrand(h, "h"), np.linspace(-self.REACH, self.REACH, 1101)
+        self.y = self.h(self.x)
+        if self.y.min() < 0 or self.y[np.abs(self.x) > 5].max() >= 1e-3 * self.y.max():
+            raise ValueError("Envelope needs an h that is not negative, and dies away by x = ±5.")
+        self.area = np.trapezoid(self.y, self.x)
+        self.exact = np.trapezoid(self.x**2 * self.y, self.x) / self.area
+        unit = float(f"{self.y.max():.1g}")
+        controls = [
+            Slider("c", "Constant c", unit * np.arange(10, 46) / 10, 4 * unit),
+            Slider("tau", "Proposal's sd τ", np.arange(16, 31) / 20, 1),
+            Slider("n", "Proposals", sizes(1000, self.MOST), self.MOST),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        self.zs, self.us = rng.standard_normal(self.MOST), rng.random(self.MOST)
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        left, right = figure.subplots(1, 2)
+        top = self.controls["c"].values[-1] * _bell(0, self.controls["tau"].values[0])
+        left.set(xlim=(-self.REACH, self.REACH), ylim=(0, 1.02 * top), xlabel="$x$")
+        left.set(title="The envelope must cover $h$, but closely", ylabel="height")
+        self.moving(left.plot(self.x[::4], self.y[::4], color=INK, label="$h$", zorder=4)[0])
+        self.envelope = self.line(left, color=ORANGE, label="envelope $c\\,q$", zorder=3)
+        self.kept = self.line(left, color=BLUE, label="accepted", **DOTS)
+        self.lost = self.line(left, color=COLORS["miss"], label="rejected", **DOTS)
+        (exact,) = right.plot(self.x[::4], self.y[::4] / self.area, "--", label="exact $h/Z$")
+        self.moving(exact).set(color=INK, linewidth=1.3, zorder=4)
+        right.set(xlim=left.get_xlim(), ylim=(0, 1.5 * self.y.max() / self.area), xlabel="$x$")
+        right.set(title="If it does, the accepted points follow $h/Z$", ylabel="density")
+        self.bars = self.line(right, color=BLUE, linewidth=1.2)
+        self.actual = self.line(right, color=GREEN, linewidth=1.8, label="what is sampled")
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        c, tau, n = settings.c, settings.tau, settings.n
+        x = tau * self.zs[:n]
+        y = self.us[:n] * c * _bell(x, tau)
+        keep, drawn = y < self.h(x), np.arange(n) < self.MOST_DRAWN
+        envelope = c * _bell(self.x, tau)
+        self.envelope.set_data(self.x[::4], envelope[::4])
+        self.kept.set_data(x[keep & drawn], y[keep & drawn])
+        self.lost.set_data(x[~keep & drawn], y[~keep & drawn])
+        self.bars.set_data(*_outline(x[keep], np.linspace(-self.REACH, self.REACH, 34)))
+
+        lower = np.minimum(self.y, envelope)
+        rate = np.trapezoid(lower, self.x) / c
+        self.actual.set_data(self.x[::4], lower[::4] / (c * rate))
+        shown = f" · first {self.MOST_DRAWN} darts drawn"
+        yield f"Accepted: {keep.mean():.1%} · by theory: {rate:.1%}{shown}"
+        if keep.sum() > 1:
+            yield Result("Mean of X²", mean_of(x[keep] ** 2), self.exact)
+        if (needed := c * np.max(self.y / envelope)) > c * (1 + 1e-9):
+            yield Caution(
+                f"The envelope is too low: h/q reaches {needed:.4g}. The samples follow the lower "
+                "of the two curves, not h."
+            )
+
+
+def _bell(x: Any, sd: float) -> Any:
+    return np.exp(-0.5 * (x / sd) ** 2) / (sd * np.sqrt(2 * np.pi))
+
+
+class Gibbs(Explorer):
+    """Gibbs sampling of a normal pair. The settings are `rho` and `n`."""
+
+    alt = (
+        "Left: the zigzag path of a Gibbs sampler among the elliptical contours of a normal pair. "
+        "Right: its first coordinate sweep by sweep, which drifts slowly when rho is near 1."
+    )
+    PATH, TRACE, BATCHES = 25, 200, 20
+
+    def __init__(self, *, seed: Seed = 0, **settings: Any) -> None:
+        correlations = [0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98, 0.99]
+        controls = [
+            Slider("rho", "Correlation ρ", correlations, 0.95),
+            Slider("n", "Sweeps N", sizes(1000, 10_000), 5000),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        self.stream = int(rng.integers(2**63))  # the same noise for every rho
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        left, right = figure.subplots(1, 2, width_ratios=[2, 3])
+        left.set(xlim=(-4, 4), ylim=(-4, 4), xlabel="$x$", ylabel="$x'$")
+        left.set_title("A narrow ridge forces short steps")
+        right.set(xlim=(0, self.TRACE), ylim=(-4, 4), xlabel="sweep $i$", ylabel="$X_i$")
+        right.set_title("Then each sample resembles the last")
+        exact_line(right, 0, label="exact mean")
+        self.contours = self.line(left, color=GREY, linewidth=1, label="contours of $p$")
+        self.path = self.line(left, color=RED, linewidth=1.2, label=f"first {self.PATH} sweeps")
+        self.trace = self.line(right, color=BLUE, linewidth=1.2, label=f"first {self.TRACE}")
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        rho, n = settings.rho, settings.n
+        x, partner = gibbs_normal(rho, n=n, rng=self.stream).T
+        angle, radii = np.append(np.linspace(0, 2 * np.pi, 61), np.nan), np.array([[1], [2], [3]])
+        self.contours.set_data(
+            (radii * np.cos(angle)).ravel(), (radii * np.cos(angle - np.arccos(rho))).ravel()
+        )
+        self.path.set_data(
+            np.repeat(x[: self.PATH], 2)[1:], np.repeat(partner[: self.PATH], 2)[:-1]
+        )
+        self.trace.set_data(np.arange(1, self.TRACE + 1), x[: self.TRACE])
+
+        yield Result("Mean of X, as if independent", mean_of(x), 0)
+        batches = x.reshape(self.BATCHES, -1).mean(axis=1)
+        yield (
+            f"Standard error from {self.BATCHES} batch means: "
+            f"{batches.std(ddof=1) / np.sqrt(self.BATCHES):.2g} · "
+            f"by theory: {np.sqrt((1 + rho**2) / (1 - rho**2) / n):.2g}"
+        )

@@ -1,0 +1,300 @@
+"""Figures and explorers for lesson 09: antithetic pairs, even point sets and their rates."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from scipy import stats
+from scipy.stats import qmc
+
+from mclib.estimate import Estimate, plus_minus
+from mclib.explorers.controls import Choice, Slider
+from mclib.explorers.drawing import exact_line, legend_below, segments
+from mclib.explorers.frame import Explorer, Settings
+from mclib.explorers.pictures import show
+from mclib.explorers.readout import Line, Result, mean_of
+from mclib.explorers.style import COLORS, GREY, INK, PALE, RED
+from mclib.inputs import Array, Function, Seed, as_generator, as_number
+from mclib.integrand import Integrand
+from mclib.problems import sine_product, smooth
+
+__all__ = ["PointSets", "Slopes", "discrepancy", "mirrors"]
+
+METHODS = {
+    "Independent": COLORS["plain"],
+    "Latin hypercube": COLORS["stratified"],
+    "Scrambled Sobol": COLORS["quasi"],
+}
+
+
+def mirrors() -> None:
+    """Show f, its mirror image and their mean, for a monotone f and for a symmetric one."""
+    u = np.linspace(0, 1, 200)
+    figure, row = plt.subplots(1, 2, figsize=(9.6, 3.4))
+    titles = "$e^{-u^3}$: the pair's mean is nearly flat", r"$(\pi/2)\sin\pi u$: it is $f$ again"
+    for axes, problem, title in zip(row, (smooth, sine_product(1)), titles):
+        y = problem.f(u)
+        axes.plot(u, (y + y[::-1]) / 2, color=COLORS["antithetic"], linewidth=6, label="their mean")
+        axes.plot(u, y, color=INK, linewidth=1.5, label="$f(u)$")
+        axes.plot(u, y[::-1], ":", color=RED, linewidth=2.5, label="$f(1 - u)$")
+        exact_line(axes, problem.exact, label="exact $I$")
+        axes.set(title=title, xlabel="$u$", ylim=(0, None))
+    row[0].set(ylabel="value", ylim=(0, 1.05))
+    legend_below(figure)
+    show("A falling curve and its mirror image nearly cancel; a symmetric arch does not.", figure)
+
+
+def discrepancy(seed: Seed = 0) -> None:
+    """Show how far the share of 32 points at or below u strays from u, for two kinds of points."""
+    sets = {
+        "Independent": (as_generator(seed).random(32), COLORS["plain"]),
+        "Van der Corput": (qmc.Sobol(1, scramble=False).random(32)[:, 0], COLORS["quasi"]),
+    }
+    figure, row = plt.subplots(1, 2, sharey=True, figsize=(9.6, 3.4))
+    for axes, (name, (points, color)) in zip(row, sets.items()):
+        u = np.concatenate([[0], np.repeat(np.sort(points), 2), [1]])
+        share = np.repeat(np.arange(33) / 32, 2)
+        axes.fill_between(u, share, u, color=color, alpha=0.25, linewidth=0)
+        axes.plot(u, share, color=color, linewidth=1.5)
+        axes.plot(points, np.full(32, -0.05), "|", color=color, markersize=9)
+        axes.plot([0, 1], [0, 1], "--", color=INK, linewidth=1.3)
+        axes.set(title=f"{name}: largest gap {np.abs(share - u).max():.3f}", xlabel="$u$")
+    row[0].set_ylabel("share of 32 points, $F_N(u)$")
+    show("Two staircases along a diagonal: the random one strays, the even one hugs it.", figure)
+
+
+def _latin(d: int, sets: int, n: int, rng: np.random.Generator) -> Array:
+    """Independent Latin hypercubes, with shape (d, sets, n)."""
+    slices = rng.permuted(np.broadcast_to(np.arange(n), (d, sets, n)), axis=-1)
+    return (slices + rng.random(slices.shape)) / n
+
+
+def _sobol(d: int, sets: int, n: int, rng: np.random.Generator) -> Array:
+    """Sobol points under independent nested scramblings, with shape (d, sets, n).
+
+    SciPy's cheaper scrambling has the same variance, but on a smooth f it owes that variance to
+    rare large errors, so a few dozen sets would measure the wrong slope.
+    """
+    moved = np.zeros((d, sets, 1), dtype=np.int32)  # where each cell of an axis is sent
+    while moved.shape[-1] < n:
+        swap = rng.integers(2, size=moved.shape, dtype=np.int32)
+        moved = np.stack([2 * moved + swap, 2 * moved + 1 - swap], axis=-1).reshape(d, sets, -1)
+    cells = (n * qmc.Sobol(d, scramble=False).random(n).T).astype(int)
+    return (np.take_along_axis(moved, cells[:, None], axis=-1) + rng.random(moved.shape)) / n
+
+
+def _exp_sum(x: Array) -> Array:
+    return np.exp(x.sum(axis=1))
+
+
+class PointSets(Explorer):
+    """Three kinds of N points in the square, over a grid of N boxes.
+
+    Parameters
+    ----------
+    f : callable, optional
+        A function of points of the unit square, shape (n, 2). By default exp(u₁ + u₂).
+    exact : float, optional
+        Its integral, if you know it.
+    **settings
+        `n` and `boxes`.
+    """
+
+    alt = (
+        "Independent, Latin hypercube and Sobol points in three squares, each cut into as many "
+        "boxes as there are points. Empty boxes are shaded; the Sobol square has none."
+    )
+    SIZES, SETS = (4, 8, 16, 32, 64, 128, 256), 16
+
+    def __init__(
+        self,
+        f: Function | None = None,
+        exact: float | None = None,
+        *,
+        seed: Seed = 0,
+        **settings: Any,
+    ) -> None:
+        self.f = Integrand(_exp_sum if f is None else f)
+        known = (math.e - 1) ** 2 if f is None else None
+        self.exact = known if exact is None else as_number(exact, "exact")
+        controls = [
+            Slider("n", "Points N", self.SIZES, 64),
+            Choice("boxes", "Boxes", ["squarest", "wide", "columns", "rows"]),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        shape = 2, self.SETS, self.SIZES[-1]
+        plain, sobol = rng.random(shape), _sobol(*shape, rng)
+        self.sets = {
+            n: (plain[..., :n], _latin(2, self.SETS, n, rng), sobol[..., :n]) for n in self.SIZES
+        }
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        self.panels = []
+        for axes, (name, color) in zip(figure.subplots(1, 3), METHODS.items()):
+            axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[0, 1], yticks=[0, 1], aspect=1, title=name)
+            axes.set_xlabel("$u_1$", labelpad=-10)
+            axes.set_ylabel("$u_2$", labelpad=-8)
+            axes.spines[:].set_visible(True)
+            shade = PathPatch(Path([(0, 0)]), facecolor="#f8dcc0", linewidth=0, label="empty box")
+            grid = self.line(axes, color=PALE, linewidth=0.7)
+            dots = self.line(axes, "o", color=color, markeredgewidth=0, zorder=3, clip_on=False)
+            dots.set_in_layout(False)
+            self.panels.append((self.moving(axes.add_patch(shade)), grid, dots))
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        n = settings.n
+        side = 2 ** (n.bit_length() // 2)
+        across = {"squarest": side, "wide": side // 2, "columns": n, "rows": 1}[settings.boxes]
+        counts = np.array([across, n // across])
+        xs, ys = (np.arange(1, count) / count for count in counts)
+        lines = np.hstack([segments(xs, 0, xs, 1), segments(0, ys, 1, ys)])
+        for name, sets, (shade, grid, dots) in zip(METHODS, self.sets[n], self.panels):
+            empty = np.ones(counts, dtype=bool)
+            empty[tuple((sets[:, 0] * counts[:, None]).astype(int))] = False
+            corners = np.argwhere(empty)[:, None] + [(0, 0), (1, 0), (1, 1), (0, 1)]
+            shade.set_path(Path.make_compound_path_from_polys(corners / counts))
+            grid.set(data=lines, visible=bool(counts.max() <= 64))
+            dots.set(data=sets[:, 0], markersize=float(np.clip(45 / math.sqrt(n), 3.5, 8)))
+
+            values = self.f(sets.reshape(2, -1).T)
+            means = values.reshape(self.SETS, n).mean(axis=1)
+            found = Estimate(means.mean(), means.std(ddof=1) / math.sqrt(self.SETS), len(values))
+            note = f"empty boxes: {len(corners) / n:.0%}"
+            if name == "Independent":
+                found, note = mean_of(values), f"{note}, by theory {(1 - 1 / n) ** n:.0%}"
+            yield Result(f"{name}, {self.SETS} sets", found, self.exact, note)
+
+
+def _excess_moment(d: int, power: int) -> float:
+    """E[(T - t)^power; T > t] for a sum T of d uniforms, with t half a deviation over its mean."""
+    room = Fraction(d / 2 - math.sqrt(d / 12) / 2)  # d - t; the sum cancels too much for floats
+    total = sum(
+        (-1) ** j * math.comb(d, j) * (room - j) ** (d + power) for j in range(int(room) + 1)
+    )
+    return float(total * Fraction(math.factorial(power), math.factorial(d + power)))
+
+
+def _moments(shape: str, d: int) -> tuple[float, float]:
+    """The exact mean and standard deviation of one term."""
+    scale = math.sqrt(12 / d)
+    if shape == "smooth":
+        mean, square = ((math.sinh(a) / a) ** d for a in (scale / 4, scale / 2))
+    elif shape == "kink":
+        mean, square = (scale**k * _excess_moment(d, k) for k in (1, 2))
+    elif shape == "jump":
+        mean = square = _excess_moment(d, 0)
+    else:
+        mean, square = 1.0, 1 + sine_product(d).variance
+    return mean, math.sqrt(square - mean**2)
+
+
+def _integrand(shape: str, u: Array, dims: Array) -> Iterator[Array]:
+    """The values at points u, shape (d, sets, n), in each of the first `dims` dimensions."""
+    if shape == "sine product":
+        yield from np.cumprod(np.pi / 2 * np.sin(np.pi * u), axis=0)[dims - 1]
+        return
+    total = np.zeros(u.shape[1:])
+    for d, coordinate in enumerate(u, 1):
+        total += coordinate
+        if d in dims:
+            z = (total - d / 2) * math.sqrt(12 / d)
+            if shape == "smooth":
+                yield np.exp(z / 2)
+            else:
+                yield np.maximum(z - 0.5, 0) if shape == "kink" else z > 0.5
+
+
+class Slopes(Explorer):
+    """Measured error against N for three kinds of points. The settings are `d` and `shape`."""
+
+    alt = (
+        "Left: error against N on log axes for independent, Latin hypercube and Sobol points. "
+        "Right: the slopes of those lines against dimension; Sobol's advantage fades as d grows."
+    )
+    DIMS, SIZES, SETS = np.array([1, 2, 3, 4, 6, 8, 12, 16]), 2 ** np.arange(4, 12), 32
+    SHAPES = ("smooth", "kink", "jump", "sine product")
+
+    def __init__(self, *, seed: Seed = 0, **settings: Any) -> None:
+        controls = [
+            Slider("d", "Dimension d", self.DIMS, 2),
+            Choice("shape", "Integrand", self.SHAPES),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        size = int(self.DIMS[-1]), self.SETS, int(self.SIZES[-1])
+        latin = np.concatenate([_latin(*size[:2], n, rng) for n in self.SIZES], axis=-1)
+        # Each size has its own Latin hypercube, at an offset; the others extend one sequence.
+        self.points = [
+            (rng.random(size), 0 * self.SIZES),
+            (latin, np.cumsum(self.SIZES) - self.SIZES),
+            (_sobol(*size, rng), 0 * self.SIZES),
+        ]
+
+    def _measure(self, shape: str) -> None:
+        """Fill `means` (method, d, N, set), `errors` (method, d, N) and `slopes` (method, d)."""
+        self.means = np.array(
+            [
+                [
+                    [y[:, i : i + n].mean(axis=1) for i, n in zip(starts, self.SIZES)]
+                    for y in _integrand(shape, u, self.DIMS)
+                ]
+                for u, starts in self.points
+            ]
+        )
+        self.exact, sigma = np.array([_moments(shape, int(d)) for d in self.DIMS]).T
+        squares = (self.means - self.exact[:, None, None]) ** 2
+        self.errors = np.sqrt(squares.mean(axis=-1)) / sigma[:, None]
+        logs = np.log(self.errors).reshape(-1, len(self.SIZES))
+        self.slopes = np.polyfit(np.log(self.SIZES), logs.T, 1)[0].reshape(len(METHODS), -1)
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        self._measure(settings.shape)
+        left, right = figure.subplots(1, 2)
+        left.set(xscale="log", yscale="log", xlim=(13, 2600), ylim=(2e-6, 2))
+        left.set(xlabel="points $N$", ylabel=r"typical error / $\sigma$")
+        left.set_title("A steeper line is a better rate")
+        left.plot(
+            self.SIZES, self.SIZES**-0.5, "--", color=INK, linewidth=1.3, label=r"$1/\sqrt{N}$"
+        )
+        right.set(xscale="log", ylim=(-1.7, -0.2), xlabel="dimension $d$", ylabel="measured slope")
+        right.set_xticks(self.DIMS, labels=map(str, self.DIMS))
+        right.minorticks_off()
+        right.set_title("The advantage fades as $d$ grows")
+        right.axhline(-0.5, linestyle="--", color=INK, linewidth=1.3)
+        if settings.shape != "kink":
+            limit = np.where(settings.shape == "jump", -0.5 - 0.5 / self.DIMS, -1.5)
+            right.plot(
+                self.DIMS, limit, ":", color=INK, linewidth=1.5, label="Sobol as $N \\to \\infty$"
+            )
+        self.curves = []
+        for (name, color), marker, slopes in zip(METHODS.items(), "os^", self.slopes):
+            look = {"color": color, "marker": marker, "markersize": 5, "linewidth": 1.5}
+            self.curves.append(self.line(left, label=name, **look))
+            right.plot(self.DIMS, slopes, **look)
+        self.at_d = self.moving(right.axvline(1, color=GREY, linewidth=1))
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        j = self.DIMS.tolist().index(settings.d)
+        self.at_d.set_xdata([settings.d] * 2)
+        for curve, errors in zip(self.curves, self.errors[:, j]):
+            curve.set_data(self.SIZES, errors)
+        slopes = " · ".join(f"{name}: {s:.2f}" for name, s in zip(METHODS, self.slopes[:, j]))
+        yield f"Slopes · {slopes}".replace("-", "−")
+        means = self.means[-1, j, -1]
+        gain = 1 / (self.SIZES[-1] * self.errors[-1, j, -1] ** 2)
+        yield (
+            f"Sobol, {self.SETS} sets of {self.SIZES[-1]:,}: "
+            f"{plus_minus(means.mean(), stats.sem(means))} · exact: {self.exact[j]:.8g} · "
+            f"variance gain over plain: {float(f'{gain:.2g}'):,.10g}"
+        )

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from mclib.explorers import lesson07
+from mclib.explorers.frame import OFF_AXES
+
+
+def test_inversion_shows_the_quantile_and_the_cdf_there():
+    explorer = lesson07.Inversion()
+    text = explorer.set(law="exponential", u=0.5)
+    assert "x = 0.693" in text and "exact: 0.5" in text
+    text = explorer.set(law="binomial", u=0.3)
+    assert "x = 2 " in text and "exact: 0.54432" in text
+
+
+def test_x_leaps_across_the_valley_where_the_lesson_says():
+    explorer = lesson07.Inversion()
+    assert "x = -1." in explorer.set(u=0.3)
+    assert "x = 0.6" in explorer.set(u=0.35)
+
+
+@pytest.mark.parametrize("p", [stats.gamma(3), stats.cauchy(), stats.poisson(900)])
+def test_inversion_takes_the_students_distribution(p):
+    text = lesson07.Inversion(p).set(u=0.75)
+    assert f"x = {p.ppf(0.75):.3g}" in text
+    assert OFF_AXES not in text
+
+
+def test_the_envelope_shows_theory_and_says_when_it_is_too_low():
+    explorer = lesson07.Envelope()
+    text = explorer.set(c=3)
+    assert f"theory: {2.575799 / 3:.1%}" in text and "exact: 0.776458" in text
+    assert "too low" not in text
+    assert "too low: h/q reaches 2.961" in explorer.set(c=2.9)
+    assert "too low" in explorer.set(c=3, tau=0.9)
+    assert "too low" in explorer.set(c=3, tau=1.1)
+
+
+def test_the_envelope_takes_the_students_density():
+    assert "exact: 0.337989" in lesson07.Envelope(lambda x: 50 * np.exp(-(x**4))).set()
+    with pytest.raises(ValueError, match="dies away"):
+        lesson07.Envelope(stats.cauchy.pdf)
+
+
+def test_gibbs_shows_the_true_error_and_no_diagnostic_sees_the_dependence():
+    text = lesson07.Gibbs().set(rho=0.99, n=10_000)
+    assert "theory: 0.1" in text
+    assert "Warning" not in text
