@@ -1,0 +1,77 @@
+"""The static figures of lesson 10."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
+
+from mclib.explorers.drawing import exact_line, legend_below
+from mclib.explorers.lesson10.model import COST, VALUE, Posterior, normalised
+from mclib.explorers.pictures import show
+from mclib.explorers.style import COLORS, GREY, PALE
+from mclib.inputs import Array
+
+SHARES = LinearSegmentedColormap.from_list("shares", ["white", (0, 1, 0)])
+
+
+def survey(theta: Array, y: Array) -> None:
+    """Show the true shares of a square site beside its image."""
+    side = round(len(theta) ** 0.5)
+    figure, (left, right) = plt.subplots(1, 2, figsize=(8.4, 3.3))
+    truth = left.imshow(theta.reshape(side, side), cmap=SHARES, vmin=0, vmax=1)
+    right.imshow(np.clip(y, 0, 1).reshape(side, side, 3))
+    figure.colorbar(truth, label=r"share $\theta$ of green mineral")
+    for axes, title in ((left, "What is in the ground"), (right, "What the satellite sees")):
+        axes.set(title=title, xticks=[], yticks=[], xlabel="west to east", ylabel="south to north")
+        axes.spines[:].set_visible(True)
+    show("A grid of pixels from white to green, and the same grid with coloured noise.", figure)
+
+
+def three_pixels(noise: float) -> None:
+    """Show the prior, likelihood and posterior of a pale, a middling and a green pixel."""
+    y = np.array([[1.1, 1.0, 1.0], [0.4, 0.9, 0.6], [0.2, 1.1, 0.1]])
+    posterior = Posterior(y, noise)
+    wide, inside = np.linspace(-0.5, 1.4, 300), np.linspace(0, 1, 200)
+    likelihoods = np.exp(posterior.log_likelihood(wide[:, None])) / (noise * np.sqrt(np.pi))
+    figure, row = plt.subplots(1, 3, sharey=True, figsize=(9.6, 3.5))
+    for j, axes in enumerate(row):
+        density = posterior.density(inside[:, None])[:, j]
+        axes.fill_between(inside, 1, color=PALE, label="prior")
+        axes.plot(wide, likelihoods[:, j], ":", color=GREY, label="likelihood, scaled to area 1")
+        axes.plot([0, *inside, 1], [0, *density, 0], color=COLORS["control"], label="posterior")
+        exact_line(axes, posterior.moments()[1][j], vertical=True, label="posterior mean")
+        axes.set(title="$y$ = ({}, {}, {})".format(*y[j]), xlabel=r"share $\theta$")
+    row[0].set(ylabel="density", ylim=(0, None))
+    figure.suptitle("The prior cuts off the impossible shares", x=0.01, ha="left", size=13)
+    legend_below(figure)
+    show("For three pixels, a bell-shaped likelihood and the posterior, cut at 0 and 1.", figure)
+
+
+def collapse(y: Array, noise: float, n: int, rng: np.random.Generator) -> None:
+    """Show weighting from the prior on the first 1, 2, ... pixels of the image y.
+
+    It takes a generator, not a seed: with the mine's own seed, the first draw would be the truth.
+    """
+    posterior, d = Posterior(y, noise), np.arange(1, len(y) + 1)
+    theta = rng.random((n, len(y)))
+    w = normalised(np.cumsum(posterior.log_likelihood(theta), axis=1))
+    e = VALUE * np.cumsum(theta**2, axis=1) / d - COST
+    estimates = np.sum(w * e, axis=0)
+    stderrs = np.sqrt(np.sum((w * (e - estimates)) ** 2, axis=0))
+
+    figure, (left, right) = plt.subplots(1, 2)
+    dots = {"color": COLORS["importance"], "marker": "o", "markersize": 4, "linestyle": ""}
+    left.semilogy(d, 1 / np.sum(w**2, axis=0), label="weighting from the prior", **dots)
+    left.semilogy(d, n * np.cumprod(posterior.kept()), color=GREY, label=r"theory, $N\prod r_j$")
+    left.set(title="Each pixel cuts the effective sample", xlabel="pixels $d$", ylabel="ESS")
+    left.set_ylim(0.1, 2 * n)
+    errors = estimates - posterior.earnings_by_size()[0]
+    right.errorbar(d, errors, stderrs, elinewidth=1.3, **dots)
+    exact_line(right, 0)
+    right.set(xlabel="pixels $d$", ylabel="estimate − exact earnings")
+    right.set_title("The error outgrows its error bar")
+    legend_below(figure)
+    show(
+        "Left: the effective sample size falls geometrically with the number of pixels until it "
+        "nears 1. Right: the errors of the estimates grow beyond their error bars.",
+        figure,
+    )
