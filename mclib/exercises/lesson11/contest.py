@@ -1,0 +1,116 @@
+"""The judge of a student's own estimator of the Asian call: any method, within a budget."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from mclib.estimate import Estimate, plus_minus
+from mclib.exercises.calling import as_floats, call
+from mclib.exercises.estimators import HARD_CODED, LIMIT, RARE, RESEEDED
+from mclib.exercises.lesson11 import asian
+from mclib.exercises.registry import Exercise
+from mclib.exercises.verdict import NotYet
+from mclib.inputs import Array
+
+BUDGET, TARGET = 4096, 800  # evaluations of f; the variance gain to beat
+STRIKE, OTHER_STRIKE = 50, 55
+LEAST_RUNS = 5  # an error bar from a few replicates is itself noisy, so several are averaged
+
+PLAIN = "Your entry is unbiased, but hardly better than plain sampling. Have you used the control?"
+CONTROL_ONLY = (
+    "By its own error bar, your entry does about as well as the control alone. Combine that with a "
+    "second method. If you have, and your points are dependent, does the error bar allow for it?"
+)
+NO_MEAN = "You have estimated only what is left after the control is subtracted, not the price."
+OVERSPENT = "Your entry evaluates f at more than n points. Pilot runs and mirror images count too."
+
+
+def judge(answer: Any, exercise: Exercise, rng: np.random.Generator) -> str:
+    main = _runs(answer, exercise, STRIKE, rng, most=60, seconds=0.8)
+    other = _runs(answer, exercise, OTHER_STRIKE, rng, most=15, seconds=0.3)
+    if np.ptp(main[0]) == 0:
+        raise NotYet(HARD_CODED if main[0, 0] == other[0, 0] else RESEEDED)
+    for strike, (values, errors) in ((STRIKE, main), (OTHER_STRIKE, other)):
+        _require_honest(values, errors, strike)
+
+    gain = asian.asian_moments(STRIKE)[1] / BUDGET / np.mean(main[1] ** 2)
+    if gain > TARGET:
+        return (
+            f"Your entry is unbiased, its error bar is honest, and its variance gain is about "
+            f"{float(f'{gain:.2g}'):,.0f}, over the target of {TARGET}. Put it on the scoreboard."
+        )
+    if gain < 2:
+        raise NotYet(PLAIN)
+    if 500 < gain < 650:
+        raise NotYet(CONTROL_ONLY)
+    raise NotYet(
+        f"Your entry is unbiased, but by its own error bar its variance gain is about {gain:.0f}, "
+        f"and the target is over {TARGET}."
+    )
+
+
+def _runs(
+    answer: Any,
+    exercise: Exercise,
+    strike: int,
+    rng: np.random.Generator,
+    most: int,
+    seconds: float,
+) -> Array:
+    """A row of estimates and a row of their standard errors. A slow entry gets fewer runs."""
+    spent = 0
+
+    def f(z: Any) -> Array:
+        nonlocal spent
+        y = asian.call(asian.prices(_points(z)).mean(axis=-1), strike)
+        spent += y.size
+        return y
+
+    def g(z: Any) -> Array:
+        return asian.call(np.exp(asian.LOG_MEAN + _points(z) @ asian.LOADINGS), strike)
+
+    rows: list[Array] = []
+    end, g_mean = time.monotonic() + seconds, asian.geometric_price(strike)
+    while len(rows) < LEAST_RUNS or (len(rows) < most and time.monotonic() < end):
+        spent = 0
+        result = call(answer, (f, g, g_mean, BUDGET, rng.spawn(1)[0]), exercise.answer)
+        if spent > BUDGET:
+            raise NotYet(OVERSPENT)
+        if isinstance(result, Estimate):
+            result = result.value, result.stderr
+        wanted = "two numbers, the estimate and its standard error"
+        rows.append(as_floats(result, wanted).ravel())
+        if len(rows[-1]) != 2:
+            raise NotYet(f"Your function should return {wanted}. It returned {len(rows[-1]):,}.")
+    return np.transpose(rows)
+
+
+def _points(z: Any) -> Array:
+    points = np.asarray(z, dtype=float)
+    if points.shape[-1:] != (asian.DATES,):
+        raise ValueError(f"f and g take {asian.DATES} normals in each row, not {points.shape}.")
+    return points
+
+
+def _require_honest(values: Array, errors: Array, strike: int) -> None:
+    """Turn down estimates that are biased, or whose spread is not the error that they report."""
+    exact, runs = asian.asian_price(strike), len(values)
+    spread, reported = values.std(ddof=1), math.sqrt(np.mean(errors**2))
+    error = max(spread, reported) / math.sqrt(runs)
+    if abs(values.mean() - exact) > error * (LIMIT + 0.1 * math.sqrt(runs)):
+        if abs(values.mean()) < 0.1 * exact:
+            raise NotYet(NO_MEAN)
+        raise NotYet(
+            f"Your estimates are biased. With strike {strike} they average "
+            f"{plus_minus(values.mean(), error)}, and the exact price is {exact:.5g}."
+        )
+    low, high = np.sqrt(stats.chi2.ppf([RARE, 1 - RARE], runs - 1) / (runs - 1))
+    if errors.min() < 0 or not low / 1.1 * reported <= spread <= 1.1 * high * reported:
+        raise NotYet(
+            f"Your estimate is right, but not its error. With strike {strike} you report about "
+            f"{errors.mean():.2g}, and your estimates have standard deviation {spread:.2g}. The "
+            "error must come from terms that are independent."
+        )
