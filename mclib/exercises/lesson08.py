@@ -1,0 +1,255 @@
+"""Exercises for lesson 08: self-normalised weights, mixtures of proposals and cross-entropy."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from mclib.exercises import Case, Estimator, Exercise, Formula, Mistake, Number
+from mclib.exercises.terms import Pair, Rng, average
+from mclib.inputs import Array, Function
+from mclib.problems import peak
+
+
+def self_normalized(f: Function, log_p: Function, q: Any, n: int, rng: Rng) -> Pair:
+    x = q.rvs(size=n, random_state=rng)
+    log_w = log_p(x) - q.logpdf(x)
+    w = np.exp(log_w - log_w.max())
+    w, y = w / w.sum(), f(x)
+    estimate = np.sum(w * y)
+    return estimate, np.sqrt(np.sum(w**2 * (y - estimate) ** 2))
+
+
+def _ratio(weights: Any, summary: Any = None) -> Any:
+    """An estimator with the log weights `weights(log p, log q)`, reported by `summary(w, f)`."""
+
+    def estimator(f: Function, log_p: Function, q: Any, n: int, rng: Rng) -> Pair:
+        x = q.rvs(size=n, random_state=rng)
+        log_w = weights(log_p(x), q.logpdf(x))
+        w, y = np.exp(log_w - log_w.max()), f(x)
+        if summary:
+            return summary(w, y)
+        estimate = np.average(y, weights=w)
+        return estimate, average(w * (y - estimate) / w.mean())[1]
+
+    return estimator
+
+
+Exercise(
+    "08_self_normalized",
+    Estimator(
+        [
+            Case(
+                "E[X] for a normal with mean 5",
+                (np.positive, lambda x: 2 - (x - 5) ** 2 / 2, stats.norm(4, 2.5)),
+                5,
+            ),
+            Case(
+                "E[X] for a density proportional to x²·e⁻ˣ",
+                (np.positive, lambda x: 2 * np.log(x) - x - 3, stats.expon(0, 5)),
+                3,
+            ),
+            Case(
+                "E[cos X] for a standard normal, with 2,000 taken from log_p",
+                (np.cos, lambda x: -2000 - x**2 / 2, stats.norm(0, 3)),
+                math.exp(-0.5),
+            ),
+        ],
+        n=300,
+    ),
+    answer=self_normalized,
+    reasoning=(
+        "Any constant factor cancels from the ratio, so the largest log weight can be taken away "
+        "before exponentiating; then nothing overflows, and at least one weight is 1. With the "
+        "weights scaled to sum to 1, the estimate is Σ w·f, and its variance is estimated by "
+        "Σ w²(f − estimate)², which allows for the noise in the denominator too."
+    ),
+    hints=[
+        "Form the log weights first. What may you subtract from all of them without harm?",
+        "Subtract the largest log weight, exponentiate, and divide by the sum.",
+        "With weights that sum to 1, the squared standard error is Σ w²(f − estimate)².",
+    ],
+    mistakes=[
+        Mistake(
+            "You divide by n. These weights carry an unknown constant, and n does not cancel it.",
+            _ratio(np.subtract, lambda w, y: average(w * y)),
+        ),
+        Mistake(
+            "Your weights leave out q, so the places that it favours are counted too often.",
+            _ratio(lambda log_p, log_q: log_p),
+        ),
+        Mistake(
+            "The weights are missing. You have estimated the mean of f under q.",
+            _ratio(lambda log_p, log_q: 0 * log_q),
+        ),
+        Mistake(
+            "Your estimate is right, but your error treats the sum of the weights as a constant. "
+            "It is random, and it moves together with the numerator.",
+            _ratio(np.subtract, lambda w, y: average(w * y / w.mean())),
+        ),
+        Mistake(
+            "Your estimate is right, but your error is that of an unweighted average of f.",
+            _ratio(np.subtract, lambda w, y: (np.average(y, weights=w), average(y)[1])),
+        ),
+    ],
+)
+
+
+def two_proposals(f: Function, q1: Any, q2: Any, share: float, n: int, rng: Rng) -> Pair:
+    n2 = round(share * n)
+    c1, c2 = 1 - n2 / n, n2 / n
+    x1, x2 = q1.rvs(n - n2, random_state=rng), q2.rvs(n2, random_state=rng)
+    y1, y2 = (f(x) / (c1 * q1.pdf(x) + c2 * q2.pdf(x)) for x in (x1, x2))
+    variance = c1 * y1.var(ddof=1) + c2 * y2.var(ddof=1)
+    return (y1.sum() + y2.sum()) / n, np.sqrt(variance / n)
+
+
+def _divided_by(divisor: Any, *, pooled: bool = False) -> Any:
+    """An estimator that divides f by `divisor(c, densities, k)` at the points of proposal k."""
+
+    def estimator(f: Function, q1: Any, q2: Any, share: float, n: int, rng: Rng) -> Pair:
+        counts = np.array([n - round(share * n), round(share * n)])
+        points = [q.rvs(m, random_state=rng) for q, m in zip((q1, q2), counts)]
+        ys = [
+            f(x) / divisor(counts / n, np.array([q1.pdf(x), q2.pdf(x)]), k)
+            for k, x in enumerate(points)
+        ]
+        value, error = average(np.concatenate(ys))
+        return value, error if pooled else np.sqrt(counts @ [y.var(ddof=1) for y in ys]) / n
+
+    return estimator
+
+
+def _bumps(x: Array) -> Array:
+    return np.exp(-((x + 3) ** 2) / 2) + 3 * np.exp(-2 * (x - 3) ** 2)
+
+
+_AREA = 2.5 * math.sqrt(2 * math.pi)
+
+Exercise(
+    "08_mixture_bug",
+    Estimator(
+        [
+            Case(
+                f"two bumps with share = {share}",
+                (_bumps, stats.norm(-3, left), stats.norm(3, right), share),
+                _AREA,
+            )
+            for left, right, share in ((1.3, 0.7, 0.85), (1.3, 4, 0.2))
+        ]
+    ),
+    answer=two_proposals,
+    reasoning=(
+        "Taken together, the points have the density c₁q₁ + c₂q₂, where each c is the share "
+        "actually drawn. Dividing by an even mixture is dividing by another density than the one "
+        "drawn from, and the estimate is biased unless the shares happen to be equal."
+    ),
+    hints=[
+        "Pick one of the n points at random. What is its density?",
+        "The divisor must weight each proposal by its share of the points.",
+    ],
+    mistakes=[
+        Mistake(
+            "You still divide by an even mixture, though the points are not shared evenly.",
+            _divided_by(lambda c, q, k: q.mean(axis=0)),
+        ),
+        Mistake(
+            "Your mixture gives each proposal the other's share.",
+            _divided_by(lambda c, q, k: c[::-1] @ q),
+        ),
+        Mistake(
+            "You divide by the sum of the densities, which is not itself a density.",
+            _divided_by(lambda c, q, k: q.sum(axis=0)),
+        ),
+        Mistake(
+            "You divide each point by its own proposal alone. That averages two estimators, each "
+            "of which neglects part of the integral.",
+            _divided_by(lambda c, q, k: q[k]),
+        ),
+        Mistake(
+            "Your estimate is right, but your error is too large. With fixed counts, the "
+            "difference between the two groups' means is not noise.",
+            _divided_by(lambda c, q, k: c @ q, pooled=True),
+        ),
+    ],
+)
+
+_SQUARE = peak.variance + peak.exact**2
+
+Exercise(
+    "08_defensive",
+    Number(0.003),
+    answer=_SQUARE / (5 + peak.exact**2),
+    code="answer = (1.702658 + 0.2501**2) / (5 + 0.2501**2)  # 0.3487",
+    reasoning=(
+        "With a share c from p the weights are at most 1/c, so the variance is at most "
+        "(σ² + I²)/c − I². Setting that to 5 gives c = (σ² + I²)/(5 + I²), about 35%. The bound "
+        "must hold for the worst possible proposal; a merely imperfect one needs far less."
+    ),
+    hints=[
+        "The bound is on the mean square of a term. What is plain sampling's mean square?",
+        "Solve (σ² + I²)/c − I² = 5 for c.",
+    ],
+    mistakes=[
+        Mistake(
+            "It is the mean square that grows by at most 1/c, not the variance.", peak.variance / 5
+        ),
+        Mistake("That holds the mean square to 5. The variance is less by I².", _SQUARE / 5),
+        Mistake(
+            "That is the share left for the other proposal.", 1 - _SQUARE / (5 + peak.exact**2)
+        ),
+    ],
+)
+
+
+def refit(x: Array, theta: float, level: float) -> float:
+    sums = x.sum(axis=1)
+    elite = sums[sums >= level]
+    w = np.exp(-elite * (1 - 1 / theta))  # p/q, but for a constant that cancels
+    return np.sum(w * elite) / np.sum(w) / x.shape[1]
+
+
+def _refit_with(power: float) -> Any:
+    """The update with the weights p/q raised to a power."""
+    return lambda x, theta, level: refit(x, 1 / (1 - power * (1 - 1 / theta)), level)
+
+
+Exercise(
+    "08_refit",
+    Formula(
+        [
+            (np.random.default_rng(d).exponential(theta, (200, d)), theta, level)
+            for d, theta, level in ((3, 1.5, 7.0), (10, 1.8, 24.0), (6, 1.25, 9.0))
+        ]
+    ),
+    answer=refit,
+    reasoning=(
+        "The new mean is the weighted average of the elite's coordinates. The weights p/q make the "
+        "elite stand for p beyond the level, whichever proposal drew them; without them each round "
+        "would fit the last proposal's own tail, and overshoot. The factor θ^d cancels."
+    ),
+    hints=[
+        "Keep the rows whose sum reaches the level. How does p/q depend on a row's sum?",
+        "Each elite row has weight proportional to exp(−S(1 − 1/θ)). Average S/d with these.",
+    ],
+    mistakes=[
+        Mistake(
+            "The weights are missing, so you fit the tail of the proposal and not that of p.",
+            _refit_with(0),
+        ),
+        Mistake("Your weights are upside down: q/p in place of p/q.", _refit_with(-1)),
+        Mistake(
+            "Your weights treat θ as a rate. It is the proposal's mean.",
+            lambda x, theta, level: refit(x, 1 / theta, level),
+        ),
+        Mistake(
+            "That is the mean of the whole sum. θ is the mean of one coordinate.",
+            lambda x, theta, level: refit(x, theta, level) * x.shape[1],
+        ),
+        Mistake(
+            "You have used every point. Only those that reach the level should count.",
+            lambda x, theta, level: refit(x, theta, 0),
+        ),
+    ],
+)

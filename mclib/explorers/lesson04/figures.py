@@ -1,0 +1,69 @@
+"""The still figures of lesson 04."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import stats
+
+from mclib.explorers.drawing import exact_line, legend_below
+from mclib.explorers.pictures import show
+from mclib.explorers.style import COLORS, INK, RED
+from mclib.inputs import Seed, as_generator
+from mclib.problems import lifetime, peak, wavy
+
+
+def where_points_go(seed: Seed = 0, n: int = 60) -> None:
+    """Show n points on *peak*, drawn evenly and drawn where the integrand is."""
+    rng, x = as_generator(seed), np.linspace(0, 1, 1001)
+    figure, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(9.6, 3.2))
+    for axes, points, method, title in (
+        (left, rng.random(n), "plain", f"{n} uniform points: nearly all wasted"),
+        (right, rng.normal(0.5, 0.01, n), "importance", f"{n} aimed points: all at work"),
+    ):
+        axes.plot(x, peak.f(x), color=INK, linewidth=1.2)
+        axes.plot(points, peak.f(points), "o", color=COLORS[method], markersize=5, alpha=0.8)
+        exact_line(axes, peak.exact, label="exact mean of $f$")
+        axes.set(title=title, xlabel="$x$")
+    left.set_ylabel("$f(x)$")
+    right.legend()
+    show("A narrow peak that uniform points mostly miss, and that aimed points all hit.", figure)
+
+
+def lifetime_terms() -> None:
+    """Show three proposals for *lifetime*, and the term that each gives at time t."""
+    t = np.linspace(25, 34, 300)
+    figure, row = plt.subplots(1, 3, sharey=True, figsize=(9.6, 3.3))
+    for axes, q, title in zip(
+        row,
+        (stats.expon(scale=25), stats.expon(loc=25), stats.norm(25, 1)),
+        ("Mean 25: bounded", "Shifted by 25: constant", "Normal: unbounded"),
+    ):
+        terms = np.exp(lifetime.p.logpdf(t) - q.logpdf(t)) / lifetime.exact
+        axes.semilogy(t, terms, color=COLORS["importance"], linewidth=3, label="term $Y/I$")
+        exact_line(axes, 1)
+        axes.set(title=title, xlabel="lifetime $t$", xticks=[25, 28, 31, 34])
+    row[0].set(ylabel="term $Y/I$", ylim=(1e-3, 1e6))
+    show(
+        "Terms against time for three proposals: they fall, stay constant, and rise without bound.",
+        figure,
+    )
+
+
+def mismatched_weights(seed: Seed = 0, repeats: int = 4000) -> None:
+    """Show estimates of *wavy* weighted by the density drawn from, and by another."""
+    z = as_generator(seed).standard_normal((repeats, 100))
+    figure, axes = plt.subplots(figsize=(9.6, 3.2))
+    edges = np.arange(-720, -119, 10)
+    for sd, color, label in (
+        (9, COLORS["importance"], "drawn with 9, weighted with 9"),
+        (3, RED, "drawn with 3, weighted with 9"),
+    ):
+        x = 12 + sd * z
+        estimates = np.mean(wavy.f(x) * wavy.p.pdf(x) / stats.norm(12, 9).pdf(x), axis=1)
+        counts = np.histogram(estimates, edges)[0]
+        axes.stairs(counts, edges, fill=True, color=color, alpha=0.2 if sd == 3 else 0.6)
+        axes.stairs(counts, edges, color=color, linewidth=1.8, label=label)
+    exact_line(axes, wavy.exact, vertical=True)
+    axes.set(xlabel="estimate from $N = 100$ points", ylabel="runs")
+    axes.set_title("The wrong weights give a smaller spread, around the wrong answer")
+    legend_below(figure)
+    show("Two histograms of estimates; the narrower one lies well off the exact answer.", figure)

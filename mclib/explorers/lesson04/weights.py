@@ -1,0 +1,101 @@
+"""The second explorer of lesson 04: the tail of the weights, and their collapse with dimension."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy import special
+
+from mclib import diagnostics
+from mclib.explorers.controls import Slider, sizes
+from mclib.explorers.drawing import exact_line, legend_below
+from mclib.explorers.frame import Explorer, Settings
+from mclib.explorers.readout import Line, Result, mean_of
+from mclib.explorers.style import COLORS, INK, PALE
+from mclib.inputs import Array, Seed
+
+
+class Weights(Explorer):
+    """The weights of a standard normal p in d dimensions, from a normal q of another width.
+
+    The integrand is 1, so the terms are the weights. The settings are `scale`, `d` and `n`.
+    """
+
+    alt = (
+        "Left: the largest weights against their rank on log axes, beside the exact curve. Right: "
+        "the effective share of the sample against the proposal's scale, by theory and observed."
+    )
+    MOST, TOP_D, SMALLEST = 10_000, 50, 1e-2
+    SCALES = np.r_[6:24, 24:41:2] / 20
+
+    def __init__(self, *, seed: Seed = 0, **settings: Any) -> None:
+        controls = [
+            Slider("scale", "Width τ of q", self.SCALES, 0.5),
+            Slider("d", "Dimension d", [1, 2, 3, 5, 7, 10, 15, 20, 30, self.TOP_D], 1),
+            Slider("n", "Samples N", sizes(100, self.MOST), 1000),
+        ]
+        super().__init__(controls, seed, **settings)
+
+    def sample(self, rng: np.random.Generator) -> None:
+        # A weight depends on its point only through the squared length; row d - 1 holds those.
+        self.squares = np.cumsum(rng.standard_normal((self.TOP_D, self.MOST)) ** 2, axis=0)
+
+    def background(self, figure: Figure, settings: Settings) -> None:
+        left, right = figure.subplots(1, 2)
+        left.set(xscale="log", yscale="log", xlim=(0.4 / self.MOST, 1), ylim=(self.SMALLEST, 3e3))
+        left.set(xlabel="share of the weights that are larger", ylabel="weight $w$")
+        left.set_title("A heavy tail climbs steeply to the left")
+        left.minorticks_off()
+        exact_line(left, 1, label="exact mean")
+        right.axvspan(0, math.sqrt(0.5), color=PALE)
+        right.text(0.48, 0.92, "infinite\nvariance", ha="center", va="center", fontsize=11)
+        right.set(xlim=(0.25, 2.05), ylim=(-0.03, 1.05), xlabel=r"standard deviation $\tau$ of $q$")
+        right.set(ylabel="ESS / $N$", title="Too narrow costs more than too wide")
+        dots = {"color": INK, "markersize": 4, "markeredgewidth": 0}
+        self.tail = self.line(left, color=COLORS["importance"], label="theory")
+        self.ranked = self.line(left, "o", label="observed", **dots)
+        self.share = self.line(right, color=COLORS["importance"])
+        self.observed = self.line(right, "o", **dots | {"markersize": 8})
+        legend_below(figure)
+
+    def update(self, settings: Settings) -> Iterator[Line]:
+        scale, d, n = settings.scale, settings.d, settings.n
+        w = _weight(self.squares[d - 1, :n], scale, d)
+        ess = w.sum() ** 2 / np.sum(w**2)
+        ranks = np.unique(np.geomspace(1, n, 70).astype(int))
+        above = np.geomspace(0.5 / n, 1 - 0.5 / n, 40)
+        exact = _weight(special.chdtri(d, above if scale < 1 else 1 - above), scale, d)
+        for line, x, y in (
+            (self.ranked, (ranks - 0.5) / n, np.sort(w)[-ranks]),
+            (self.tail, above, exact),
+        ):
+            shown = (y > self.SMALLEST) | (x == x[0])  # the lesser weights are of no account
+            line.set_data(x[shown], y[shown])
+        scales = np.linspace(self.SCALES[0], self.SCALES[-1], 171)
+        self.share.set_data(scales, _effective_share(scales, d))
+        self.observed.set_data([scale], [ess / n])
+
+        estimate = mean_of(w, "importance")
+        collapsed = diagnostics.collapsed_weights(ess, n)
+        warnings = () if scale == 1 else (*collapsed, *estimate.warnings)
+        yield Result("Mean weight", replace(estimate, warnings=warnings), 1)
+        share = float(_effective_share(scale, d))
+        yield f"ESS / N: {ess / n:.2g} observed · {share:.2g} by theory, for large N"
+        if scale < 1:
+            fitted = estimate.details["pareto_k"]
+            yield f"Pareto index: {fitted:.2f} fitted · {1 - scale**2:.2f} by theory, far out"
+        else:
+            yield f"No tail: the weights cannot exceed {scale**d:.3g}"
+
+
+def _weight(squares: Array, scale: float, d: int) -> Array:
+    """p/q at the point scale × Z, given the squared length of Z."""
+    return np.exp(d * math.log(scale) + (1 - scale**2) * squares / 2)
+
+
+def _effective_share(scale: Any, d: int) -> Any:
+    """1 / E[w²], which is 0 where that is infinite."""
+    return (np.sqrt(np.maximum(2 * scale**2 - 1, 0)) / scale**2) ** d

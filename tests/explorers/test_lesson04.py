@@ -1,0 +1,97 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import mclib as mc
+from mclib.explorers import lesson04
+from mclib.explorers.frame import OFF_AXES, _View
+from mclib.explorers.lesson04.scene import FAMILIES, RANGES, running_example
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("name", RANGES)
+def test_the_fixed_grid_agrees_with_theory(name, family):
+    scene, problem = running_example(name), getattr(mc.problems, name)
+    assert scene.exact / problem.exact == pytest.approx(1, rel=1e-7)
+    for location in scene.ranges.locations[[0, 20, 25, 40]]:
+        mean, variances = scene.moments(family, location)
+        for scale, variance in list(zip(scene.ranges.scales, variances))[::4]:
+            q = getattr(stats, FAMILIES[family].scipy_name)(location, scale)
+            theory = mc.theory.importance(problem.f, problem.p, q)
+            assert mean / problem.exact == pytest.approx(theory.mean / problem.exact, abs=1e-6)
+            if theory.variance < 1e12 * problem.exact**2:
+                assert variance == pytest.approx(theory.variance, rel=1e-3, abs=0), (
+                    location,
+                    scale,
+                )
+            else:
+                assert variance > 1e11 * problem.exact**2, (location, scale)
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_a_familys_draws_and_density_are_scipys(name):
+    family, u = FAMILIES[name], np.linspace(0.01, 0.99, 9)
+    q = getattr(stats, family.scipy_name)(2, 3)
+    assert 2 + 3 * family.quantile(u) == pytest.approx(q.ppf(u))
+    assert family.log_density(q.ppf(u), 2, 3) == pytest.approx(q.logpdf(q.ppf(u)))
+
+
+def test_proposal_shows_the_lessons_cases():
+    explorer = lesson04.Proposal()
+    assert "15,053 by theory" in explorer.set()
+    assert "3,700 by theory" in explorer.set(scale=9)
+    assert "1e-06 by theory" in explorer.set(problem="peak", scale=0.01)
+    ideal = explorer.set(problem="lifetime", location=25, scale=1)
+    assert "0 by theory · 0 observed" in ideal and "Warning" not in ideal
+    assert "Biased" in explorer.set(location=26)
+    assert "infinite by theory" in explorer.set(family="normal", location=25)
+
+
+def test_a_new_problem_gives_the_live_sliders_its_ranges():
+    explorer = lesson04.Proposal()
+    view = explorer._view = _View(explorer, explorer._render()[0])
+    view.inputs["problem"].value = "peak"
+    assert (view.inputs["location"].value, view.inputs["scale"].value) == ("0.5", "0.02")
+    view.inputs["scale"].value = "0.01"
+    assert "1e-06 by theory" in view.readout.value
+    explorer.set(problem="lifetime", location=25)
+    assert (view.inputs["location"].value, view.inputs["family"].value) == ("25", "exponential")
+
+
+@pytest.mark.parametrize(
+    ("f", "p", "exact"),
+    [
+        (lambda x: x**4, stats.norm(), "3"),
+        (math.sin, mc.Box(math.pi, 0), "-2"),
+        (lambda x: np.exp(-x), mc.Box(0, np.inf), "1"),
+        (lambda x: x > 5, stats.norm(), "2.86652e-07"),
+        (lambda x: x + 0.01, stats.norm(), "0.01"),
+    ],
+)
+def test_proposal_takes_the_students_problem(f, p, exact):
+    explorer = lesson04.Proposal(f, p, family="Cauchy", n=10_000)
+    text = explorer.set()
+    assert f"exact: {exact} " in text
+    assert "Biased" not in text and OFF_AXES not in text
+    estimate = next(explorer.update(explorer.settings)).estimate
+    assert abs(estimate.value - float(exact)) < 4 * estimate.stderr
+
+
+def test_proposal_says_what_it_cannot_take():
+    with pytest.raises(TypeError, match="both f and p"):
+        lesson04.Proposal(np.sin)
+    with pytest.raises(ValueError, match="continuous p"):
+        lesson04.Proposal(np.sin, stats.poisson(3))
+    with pytest.raises(ValueError, match="not 0 everywhere"):
+        lesson04.Proposal(np.zeros_like, stats.norm())
+
+
+def test_weights_collapse_with_dimension():
+    explorer = lesson04.Weights(scale=1.2)
+    square = mc.theory.importance(np.ones_like, stats.norm(), stats.norm(0, 1.2)).variance + 1
+    assert f"{square**-50:.2g} by theory" in explorer.set(d=50)
+    assert "Collapsed weights" in explorer.set(scale=2)
+    assert "Warning" not in explorer.set(scale=1)
+    assert "0.75 by theory" in explorer.set(scale=0.5, d=1)

@@ -1,0 +1,133 @@
+"""The claims of lesson 04."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, optimize, stats
+
+import mclib as mc
+from mclib.problems import lifetime, peak, wavy
+from tests.lessons.prose import assert_quoted
+
+
+def quad(f, a, b, points=None):
+    return integrate.quad(f, a, b, epsabs=0, epsrel=1e-10, limit=300, points=points)[0]
+
+
+def normal(x, mean, sd):
+    return math.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi))
+
+
+def wavy_moments(mean, drawn, weighted=None):
+    """The mean and variance of a 100-point estimate, from normal draws and normal weights."""
+
+    def moment(power):
+        def term(x):
+            return wavy.f(x) / 20 / normal(x, mean, weighted or drawn)
+
+        return quad(lambda x: term(x) ** power * normal(x, mean, drawn), 0, 20)
+
+    return moment(1), (moment(2) - moment(1) ** 2) / 100
+
+
+def peak_variance(sd):
+    return quad(lambda x: peak.f(x) ** 2 / normal(x, 0.5, sd), 0.35, 0.65, [0.5]) - 0.2501**2
+
+
+def mean_square_weight(sd):
+    return quad(lambda x: normal(x, 0, 1) ** 2 / normal(x, 0, sd), -12, 12)
+
+
+def test_quoted_figures():
+    best = optimize.minimize(lambda v: wavy_moments(*v)[1], [15, 5], method="Nelder-Mead")
+    plain_peak = quad(lambda x: peak.f(x) ** 2, 0, 1, [0.5]) - 0.2501**2
+    stretched = quad(lambda t: 25 * math.exp(50 - 2 * t + t / 25), 25, 60) - 1
+    area = integrate.simpson(np.abs(wavy.f(np.linspace(0, 20, 20_001))), dx=1e-3) / 20
+    for written, value in [
+        ("0.2501", quad(peak.f, 0, 1, [0.5])),
+        ("1.702658", plain_peak),
+        (r"1.0002 \times 10^{-4}", peak_variance(0.01)),
+        ("17{,}023", plain_peak / peak_variance(0.01)),
+        ("0.9028", quad(lambda x: 2 / math.pi * (math.sin(x) / x) ** 2, 0, math.pi)),
+        ("-397.04", wavy_moments(12, 3)[0]),
+        ("15,053", wavy_moments(12, 3)[1]),
+        ("3,700", wavy_moments(12, 9)[1]),
+        ("2,172", wavy.variance / 100),
+        ("15.87", best.x[0]),
+        ("5.18", best.x[1]),
+        ("1,540", best.fun),
+        ("163.4", (area**2 - wavy.exact**2) / 100),
+        ("-488.2", wavy_moments(12, 3, 9)[0]),
+        ("1{,}518", wavy_moments(12, 3, 9)[1]),
+        ("33.67", stretched),
+        ("33.67", 625 / 49 * math.e - 1),
+        (r"1.389 \times 10^{-11}", math.exp(-25)),
+        ("63", 100 * (1 - math.exp(-1))),
+        ("1.050", mean_square_weight(1.2)),
+    ]:
+        assert_quoted("04", written, value)
+    assert round(stretched / 0.1**2, -2) == 3400
+
+
+def test_wider_proposals():
+    assert stats.norm(12, 9).cdf(0) + stats.norm(12, 9).sf(20) > 1 / 4
+    assert peak.variance / peak_variance(0.02) > 50
+    assert wavy_moments(15.87, 5.18 / 2)[1] > wavy_moments(15.87, 5.18 * 2)[1]
+
+
+def test_both_forms_of_the_variance_and_the_gain():
+    def q(x):
+        return 6 * x**5
+
+    variance = mc.theory.importance(lambda x: x**10, stats.uniform(), stats.beta(6, 1)).variance
+    assert variance == pytest.approx(1 / 96 - 1 / 121)
+    assert variance == pytest.approx(quad(lambda x: (x**10 - q(x) / 11) ** 2 / q(x), 0, 1))
+    gain = quad(lambda x: x**20 * (1 - 1 / q(x)), 0, 1)
+    assert gain == pytest.approx(100 / 2541 - variance)
+
+
+def test_the_shifted_and_normal_proposals_for_lifetime():
+    assert mc.theory.importance(lifetime.f, lifetime.p, stats.expon(25)).variance == 0
+    found = mc.theory.importance(lifetime.f, lifetime.p, stats.norm(25, 1))
+    assert found.variance == math.inf
+    assert found.mean / lifetime.exact == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("tau", "written"), [(0.5, "0.75"), (0.3, "0.91")])
+def test_the_pareto_index_of_normal_weights(tau, written):
+    z = np.array([30.0, 31.0])
+    log_w = stats.norm.logpdf(tau * z) - stats.norm.logpdf(tau * z, 0, tau)
+    assert_quoted("04", written, -np.diff(log_w)[0] / np.diff(stats.norm.logsf(z))[0])
+
+
+def test_a_tiny_proposal_usually_falls_short_and_is_warned_of():
+    q = stats.norm(0.5, 0.003)
+    runs = mc.replicate(lambda rng: mc.importance(peak.f, peak.p, q, n=1000, rng=rng), 200, rng=1)
+    assert np.mean(runs.values < peak.exact) > 0.7
+    assert np.mean(runs.values + 2 * runs.stderrs < peak.exact) > 0.4
+    assert runs.warned.mean() > 0.95
+
+
+def test_probes_find_the_gap_and_a_small_ess_can_be_harmless():
+    with mc.quiet():
+        gap = mc.importance(lifetime.f, lifetime.p, stats.expon(26), n=1000, rng=1)
+    assert gap.value / math.exp(-26) == pytest.approx(1)
+    assert "misses part" in gap.warnings[0]
+    assert gap.details["probes"] <= 32
+    good = mc.importance(peak.f, peak.p, stats.norm(0.5, 0.01), rng=1)
+    assert good.details["ess"] < good.n / 5 and not good.warnings
+
+
+def test_pencil_questions():
+    def relative(rate):
+        q = stats.expon(0, 1 / rate)
+        return mc.theory.importance(lifetime.f, lifetime.p, q).variance / lifetime.exact**2
+
+    assert relative(0.3) == pytest.approx(math.exp(7.5) / (0.3 * 1.7) - 1)
+    assert relative(2.1) == math.inf
+    assert relative(1 / 30) > relative(1 / 25) < relative(1 / 20)
+    assert relative(1 / 25) == pytest.approx(math.e * 25 / 2, rel=0.02)
+    bounded = mc.theory.importance(np.cos, stats.norm(), stats.norm(0, 2))  # w is at most 2
+    plain = mc.theory.plain(np.cos, stats.norm())
+    assert plain.variance < bounded.variance < 2 * plain.variance + plain.mean**2
