@@ -33,7 +33,8 @@ class Sobol:
         self.sets = n // self.points
 
     def pieces(self, label: str) -> Pieces:
-        net = qmc.Sobol(self.dim, bits=self.bits, rng=self.rng)
+        # Fewer bits build faster, but SciPy needs 13 for a thousand dimensions.
+        net = qmc.Sobol(self.dim, bits=max(self.bits, 14), rng=self.rng)
         shifts = self.rng.integers(self.points, size=(self.dim, self.sets, 1), dtype=np.uint32)
         step = 1 << (max(block_size(self.dim) // self.sets, 1).bit_length() - 1)
         for size in blocks(self.points * self.sets, step * self.sets, label):

@@ -7,6 +7,7 @@ import pytest
 from scipy import special, stats
 
 import mclib as mc
+from mclib.point_sets import Sobol
 from mclib.problems import lifetime, peak, power, smooth, wavy
 from tests.numerics.methods import assert_near
 
@@ -88,6 +89,14 @@ def test_quasi_is_unbiased_honest_and_better_than_plain(engine):
     assert_mean(runs.values, exact)
     assert_mean((runs.values - exact) ** 2 - runs.stderrs**2, 0)
     assert runs.variance < (square - exact**2) / 512 / 20
+
+
+@pytest.mark.parametrize(("d", "n"), [(1, 16), (8, 32), (1000, 64), (40, 40_000)])
+def test_each_sobol_set_has_one_point_in_each_slice_of_each_axis(d, n):
+    sets = Sobol(d, n, 8, np.random.default_rng(0))
+    u = np.concatenate([piece for piece, _ in sets.pieces("")], axis=1)
+    slices = np.sort(np.floor(u * sets.points), axis=1)
+    assert np.all(slices == np.arange(sets.points)[:, None])
 
 
 @pytest.mark.parametrize("engine", ["sobol", "halton", "latin"])
