@@ -215,9 +215,9 @@ Exercise(
         "count most in a variance. These corners leave 0.055, a gain of over 70."
     ),
     hints=[
-        "Plot f. Is it symmetric? Where does it start, peak, and become small?",
-        "`g = lambda x: np.interp(x, answer, [0, 1, 0])` is your triangle, and "
-        "`explore.Coefficient(f, stats.uniform(), g)` shows what it leaves.",
+        "Plot the bump. Is it symmetric? Where does it start, peak, and become small?",
+        "`tent = lambda x: np.interp(x, answer, [0, 1, 0])` is your triangle, and "
+        "`explore.Coefficient(bump, stats.uniform(), tent)` shows what it leaves.",
         "Put the left foot at 0, the apex a little left of the peak, and the right foot past 0.2.",
     ],
     mistakes=[
@@ -265,6 +265,11 @@ Exercise(
                 "E[x + cos 5x] with the controls x, x² and x³",
                 (lambda x: x + np.cos(5 * x), _POWERS, _MEANS),
                 0.5 + math.sin(5) / 5,
+            ),
+            Case(
+                "E[5x + sin 12x] with the controls x, x² and x³",
+                (lambda x: 5 * x + np.sin(12 * x), _POWERS, _MEANS),
+                2.5 + (1 - math.cos(12)) / 12,
             ),
         ]
     ),

@@ -220,7 +220,7 @@ Exercise(
     reasoning=(
         "Good edges cut f into bands of height, so they sit on its steep stretches, and the strata "
         "are narrow on the right, where f falls furthest. With Neyman's counts these give about "
-        "80. Four strata of equal width give 139 at best: the edges matter as well as the counts."
+        "81. Four strata of equal width give 139 at best: the edges matter as well as the counts."
     ),
     hints=[
         "Use the explorer with the Neyman allocation, and copy its edges and counts.",

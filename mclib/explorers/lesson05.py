@@ -115,7 +115,7 @@ class Coefficient(Explorer):
         if not named:
             raise ValueError("controls is empty. Give at least one function.")
         self.problem = UnitProblem(f, p)
-        self.gs = {name: _control(g, p, name) for name, g in named.items()}
+        self.gs = {name: UnitProblem(g, p, "the control") for name, g in named.items()}
         u, weights = grid()
         deviations = weights * (self.problem.terms(u) - self.problem.exact)
         self.best = {
@@ -126,7 +126,7 @@ class Coefficient(Explorer):
         reach = math.sqrt(self.problem.variance / self.gs[first].variance)  # |c*| is at most this
         unit = math.copysign(float(f"{reach:.0e}"), self.best[first])
         sliders = [
-            Slider("c", "Coefficient c", np.sort(unit * np.arange(-10, 41) / 20), unit / 2),
+            Slider("c", "Coefficient c", np.sort(unit * np.arange(-10, 46) / 20), unit / 2),
             Choice("control", "Control g", named),
             Slider("n", "Samples N", sizes(20, self.MOST), 100),
         ]
@@ -160,7 +160,7 @@ class Coefficient(Explorer):
         ratios = self._ratio(cs, name)
         right.plot(cs, ratios, color=CONTROL)
         right.axhline(1, color=PLAIN, linewidth=1.5)
-        right.set(xlim=padded(cs), ylim=(-0.05 * ratios.max(), 1.5 * ratios.max()))
+        right.set(xlim=padded(cs), ylim=(-0.05 * ratios.max(), 1.35 * ratios.max()))
         right.set(xlabel="coefficient $c$", ylabel="variance ÷ plain variance")
         right.set_title("Their variance is a parabola in $c$")
         self.at_c = self.moving(right.axvline(0, color=INK, linestyle=":", linewidth=1))
@@ -185,15 +185,6 @@ class Coefficient(Explorer):
         )
         rho = best * math.sqrt(self.gs[name].variance / problem.variance)
         yield f"Best coefficient c*: {best:.4g} · correlation ρ: {rho:z.4f}"
-
-
-def _control(g: Function, p: Any, name: str) -> UnitProblem:
-    try:
-        return UnitProblem(g, p)
-    except (TypeError, ValueError) as error:
-        raise type(error)(
-            f"The control {name!r} cannot be used in the role of f. {error}"
-        ) from None
 
 
 class Polynomials(Explorer):
@@ -246,7 +237,7 @@ class Polynomials(Explorer):
         """
         u = np.random.default_rng(self.repeats_seed).random((self.REPEATS, n))
         y = self.problem.terms(u.ravel()).reshape(u.shape) - self.problem.exact
-        r = np.linalg.qr(np.dstack([self._basis(u), y]), mode="r")
+        r = np.asarray(np.linalg.qr(np.dstack([self._basis(u), y]), mode="r"))
         errors = np.cumsum(np.linalg.inv(r[:, :-1, :-1])[:, 0] * r[:, :-1, -1], axis=1)
         return np.sqrt(np.mean(errors**2, axis=0))
 
@@ -264,7 +255,7 @@ class Polynomials(Explorer):
         right.semilogy(ks, self.ideal + floor, color=GREY, label="theory, best coefficients")
         label = f"{self.REPEATS} runs, fitted coefficients"
         right.plot(ks, self.fitted + floor, color=CONTROL, label=label, **DOTS)
-        right.set(xlabel="number of controls $k$", ylabel="typical error", xticks=ks[::2])
+        right.set(xlabel="number of controls $k$", ylabel="root-mean-square error", xticks=ks[::2])
         right.set_title("Fitting many controls takes many samples")
         self.at_k = self.moving(right.axvline(0, color=INK, linestyle=":", linewidth=1))
         legend_below(figure)
@@ -284,6 +275,6 @@ class Polynomials(Explorer):
 
         yield Result("Estimate", estimate, self.problem.exact)
         yield (
-            f"Typical error with the best coefficients: {self.ideal[k]:.3g} · with fitted ones, "
+            f"Error with the best coefficients: {self.ideal[k]:.3g} · with fitted ones, "
             f"over {self.REPEATS} runs: {self.fitted[k]:.3g} · plain: {self.ideal[0]:.3g}"
         )

@@ -32,21 +32,22 @@ class UnitProblem:
     `exact` and `variance` are those of one term. `u`, `x` and `y` trace the terms, for drawing.
     """
 
-    def __init__(self, f: Function, p: Any) -> None:
-        plain = theory.plain(f, p)
-        self.f, self.p = Integrand(f), as_measure(p)
+    def __init__(self, f: Function, p: Any, name: str = "f") -> None:
+        self.f, self.p = Integrand(f, name), as_measure(p)
+        plain = theory.plain(self.f, p)
         self.exact, self.variance = plain.mean, plain.variance
         if not 0 < self.variance < math.inf:
-            raise ValueError("This explorer needs an f whose variance is finite and not zero.")
+            raise ValueError(f"This explorer needs {name} to have a finite variance that is not 0.")
         if not math.isclose(self.moments([0, 1])[1][0] ** 2, self.variance, rel_tol=0.05):
             raise ValueError(
-                "The variance of f comes from a region too small for this explorer to draw. "
+                f"The variance of {name} comes from a region too small for this explorer to draw. "
                 "Try a wider peak, or a less rare event."
             )
         self.axis = self.p.axes[0]
         ends = self.axis.low, self.axis.high
         low, high = (1e-9 if math.isfinite(end) else 2e-4 for end in ends)
-        even_in_x = self.axis.cdf(np.linspace(*self.position(np.array([low, 1 - high])), 500))
+        first, last = self.position(np.array([low, 1 - high]))
+        even_in_x = self.axis.cdf(np.linspace(first, last, 500))
         self.u = np.clip(even_in_x, low, 1 - high)
         self.x, self.y = self.position(self.u), self.terms(self.u)
 

@@ -15,12 +15,13 @@ from mclib.explorers.controls import Choice, Control, Slider, sizes
 from mclib.explorers.drawing import exact_line, legend_below, padded, segments
 from mclib.explorers.frame import Explorer, Settings
 from mclib.explorers.readout import Line, Result
-from mclib.explorers.style import COLORS, GREY, INK
+from mclib.explorers.style import COLORS, INK
 from mclib.explorers.unit_problem import Recorder, UnitProblem
 from mclib.inputs import Array, Function, Seed
 from mclib.problems import wavy
 
 PLAIN, STRATIFIED = COLORS["plain"], COLORS["stratified"]
+SILVER = "#bbbbbb"
 
 
 class Design(NamedTuple):
@@ -51,7 +52,7 @@ def _design(edges: Array, sds: Array, allocation: str, n: int) -> Design:
 class _Stratified(Explorer):
     """What both explorers share: the left panel, a run of the real estimator, and the readout."""
 
-    MOST_DOTS = 300
+    MOST_DOTS = 200
     problem: UnitProblem
 
     def sample(self, rng: np.random.Generator) -> None:
@@ -64,7 +65,7 @@ class _Stratified(Explorer):
         axes.set(xlim=padded(problem.x, margin=0.02), ylim=self.y_limits)
         axes.set(xlabel="$x$", ylabel="$f(x)$", title=title)
         exact_line(axes, problem.exact)
-        self.walls = self.line(axes, color=GREY, linewidth=0.7, antialiased=False)
+        self.walls = self.line(axes, color=SILVER, linewidth=0.7, antialiased=False)
         self.dots = self.line(axes, "o", color=STRATIFIED, markersize=4.5, markeredgewidth=0)
         self.dots.set_label("samples")
         self.levels = self.line(axes, color=INK, solid_capstyle="butt", label="stratum means")
@@ -128,7 +129,7 @@ class Strata(_Stratified):
         edges = {m: np.linspace(0, 1, m + 1) for m in self.COUNTS}
         self.cuts = {m: (cut, self.problem.moments(cut)[1]) for m, cut in edges.items()}
         controls = [
-            Slider("strata", "Strata M", self.COUNTS, 4),
+            Slider("strata", "Strata M", self.COUNTS, 10),
             Choice("allocation", "Allocation", ["proportional", "neyman", "backwards"]),
             Slider("n", "Samples N", self.SIZES, 100),
         ]
@@ -187,7 +188,7 @@ class Edges(_Stratified):
     ) -> None:
         self.problem = UnitProblem(f, p)
         stops = self.problem.position(np.arange(1, 100) / 100)
-        starts, stops = stops[[24, 49, 74]].round(12), np.unique(stops)
+        starts, stops = stops[[19, 39, 59]].round(12), np.unique(stops)
         digits = next(d for d in range(3, 18) if len({f"{x:.{d}g}" for x in stops}) == len(stops))
         edges = [
             Slider(name, f"Edge {name}", stops, start, spec=f".{digits}g")
@@ -207,7 +208,7 @@ class Edges(_Stratified):
         right.set(xlabel="stratum, from the left", title="Which stratum makes the error?")
         self.bars = [
             self.line(right, color=color, linewidth=11, solid_capstyle="butt", label=label)
-            for label, color in (("mass", "#bbbbbb"), ("count", STRATIFIED), ("variance", INK))
+            for label, color in (("mass", SILVER), ("count", STRATIFIED), ("variance", INK))
         ]
         legend_below(figure)
 

@@ -1,0 +1,143 @@
+"""The claims of lesson 05."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import mclib as mc
+from mclib.diagnostics import CONTROL_LIMIT
+from mclib.problems import peak, wavy
+from tests.lessons.prose import assert_quoted
+
+
+def mean(f, b=1, points=None):
+    return integrate.quad(f, 0, b, points=points, limit=200)[0] / b
+
+
+def cov(f, g, b=1, points=None):
+    return mean(lambda x: f(x) * g(x), b, points) - mean(f, b, points) * mean(g, b, points)
+
+
+def rho(f, g, *where):
+    return cov(f, g, *where) / math.sqrt(cov(f, f, *where) * cov(g, g, *where))
+
+
+def cubic(x):
+    return -0.2 * x**3
+
+
+def wavy_variance(c):
+    def terms(x):
+        return wavy.f(x) - c * cubic(x)
+
+    return cov(terms, terms, 20) / 100
+
+
+def triangle_gain(h):
+    r = rho(peak.f, lambda x: max(0, 1 - abs(x - 0.5) / h), 1, [0.4, 0.5 - h, 0.5, 0.5 + h, 0.6])
+    return 1 / (1 - r**2)
+
+
+def bump(x):
+    return 400 * x * np.exp(-20 * x)
+
+
+BEST, RHO = cov(wavy.f, cubic, 20) / cov(cubic, cubic, 20), rho(wavy.f, cubic, 20)
+
+
+@pytest.mark.parametrize(
+    ("written", "value"),
+    [
+        ("-397.04", mean(wavy.f, 20)),
+        ("-400", mean(cubic, 20)),
+        ("-200", cubic(10)),
+        ("2000", mean(lambda x: x**3, 20)),
+        ("2172.31", wavy_variance(0)),
+        ("48.98", wavy_variance(1)),
+        ("48.45", wavy_variance(BEST)),
+        ("530.2", wavy_variance(1.5)),
+        ("11", wavy_variance(1.5) / wavy_variance(BEST)),
+        ("1.01609", BEST),
+        ("0.98879", RHO),
+        ("1{,}540", mc.theory.importance(wavy.f, wavy.p, stats.norm(15.87, 5.18), n=100).variance),
+        ("1.33", 1 / (1 - 0.5**2)),
+        ("5.26", 1 / (1 - 0.9**2)),
+        ("50.3", 1 / (1 - 0.99**2)),
+        ("500", 1 / (1 - 0.999**2)),
+        ("191", triangle_gain(0.023)),
+        ("3.9", triangle_gain(0.05)),
+        ("4.00", cov(bump, bump)),
+        ("0.71", math.sqrt(1 / 2)),
+        ("0.0003", rho(peak.f, lambda x: x, 1, [0.4, 0.5, 0.6])),
+        ("4.5", CONTROL_LIMIT),
+        ("30", CONTROL_LIMIT * RHO / math.sqrt(1 - RHO**2)),
+    ],
+)
+def test_quoted_figures(written, value):
+    assert_quoted("05", written, value)
+
+
+def test_the_parabola():
+    plain = wavy_variance(0)
+    assert wavy_variance(BEST) == pytest.approx(plain * (1 - RHO**2))
+    assert wavy_variance(2 * BEST) == pytest.approx(plain)
+    assert wavy_variance(-BEST) == pytest.approx(plain * (1 + 3 * RHO**2))
+    missed = (1.5 - BEST) ** 2 * cov(cubic, cubic, 20) / 100
+    assert wavy_variance(1.5) == pytest.approx(wavy_variance(BEST) + missed)
+    assert 6.5 < math.sqrt(plain / wavy_variance(1)) < 7
+
+
+def test_the_line_is_a_better_control_than_the_wave():
+    assert rho(wavy.f, lambda x: x, 20) ** 2 > 0.8 > 0.1 > rho(wavy.f, np.sin, 20) ** 2
+
+
+@pytest.mark.parametrize("n", [80, 320])
+def test_fitting_costs_a_bias_of_order_one_over_n(n):
+    # To first order the bias is -E[residual × (u - ½)²] / (n Var u) = -1/(15n).
+    u = np.random.default_rng(n).random((10_000, n))
+    d = u - u.mean(axis=1, keepdims=True)
+    c = (d * u**2).sum(axis=1) / (d * d).sum(axis=1)
+    added = -(c - 1) * (u.mean(axis=1) - 0.5)
+    assert abs(added.mean() + 1 / (15 * n)) < 4 * stats.sem(added) < 0.2 / (15 * n)
+
+
+def test_the_regressions_intercept_is_the_estimate_with_c_from_the_covariances():
+    x = np.random.default_rng(0).uniform(0, 20, 200)
+    g = np.column_stack([x - 10, x**2 - 400 / 3, x**3 - 2000])
+    joint = np.cov(g.T, wavy.f(x))
+    c = np.linalg.solve(joint[:3, :3], joint[:3, 3])
+    y = wavy.f(x) - g @ c
+    fit = np.linalg.lstsq(np.column_stack([np.ones(200), g]), wavy.f(x))[0]
+    assert fit == pytest.approx([y.mean(), *c])
+    assert y.var(ddof=1) == pytest.approx(joint[3, 3] - joint[:3, 3] @ c)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_wrong_mean_biases_the_estimate_and_is_noticed(seed):
+    with mc.quiet():
+        estimate = mc.control_variates(wavy.f, wavy.p, cubic, -200, coef=BEST, n=1000, rng=seed)
+    assert abs(estimate.value - wavy.exact - 200 * BEST) < 4 * estimate.stderr
+    assert estimate.warnings[0].startswith("Wrong control mean")
+
+
+def test_a_collinear_control_changes_nothing():
+    both = mc.control_variates(wavy.f, wavy.p, [cubic, lambda x: 2 * cubic(x)], [-400, -800], rng=1)
+    alone = mc.control_variates(wavy.f, wavy.p, cubic, -400, rng=1)
+    assert (both.value, both.stderr) == pytest.approx((alone.value, alone.stderr))
+
+
+def test_pencil_question_a():
+    found = mc.theory.control_variates(np.square, stats.uniform(), np.positive, 0.5)
+    assert (found.details["coef"], found.details["rho"] ** 2) == pytest.approx((1, 15 / 16))
+    found = mc.theory.control_variates(np.square, stats.uniform(-1, 2), np.positive, 0)
+    assert found.variance == pytest.approx(4 / 45)
+
+
+def test_the_design_exercise_measures_the_exact_variance():
+    corners = [0, 0.03, 0.24]
+    r = rho(bump, lambda x: np.interp(x, corners, [0, 1, 0]), 1, corners[1:])
+    variance = cov(bump, bump) * (1 - r**2)
+    assert f"{variance:.3g}" in mc.check("05_design_triangle", corners).message
+    assert f"{variance:.2g}" in mc.solution("05_design_triangle").text
