@@ -186,7 +186,7 @@ Exercise(
     Estimator(
         [
             Case(f"t = {t} and rate = {rate}", (t, rate), math.exp(-t))
-            for t, rate in ((1.5, 0.7), (2.5, 0.5), (5, 0.25))
+            for t, rate in ((1.5, 0.7), (2.5, 0.6), (4, 0.5))
         ]
     ),
     answer=survival,

@@ -6,7 +6,7 @@ from scipy import stats
 
 from mclib.explorers.drawing import exact_line, legend_below
 from mclib.explorers.pictures import show
-from mclib.explorers.style import COLORS, INK, RED
+from mclib.explorers.style import COLORS, GREY, INK
 from mclib.inputs import Seed, as_generator
 from mclib.problems import lifetime, peak, wavy
 
@@ -55,12 +55,12 @@ def mismatched_weights(seed: Seed = 0, repeats: int = 4000) -> None:
     edges = np.arange(-720, -119, 10)
     for sd, color, label in (
         (9, COLORS["importance"], "drawn with 9, weighted with 9"),
-        (3, RED, "drawn with 3, weighted with 9"),
+        (3, GREY, "drawn with 3, weighted with 9"),
     ):
         x = 12 + sd * z
         estimates = np.mean(wavy.f(x) * wavy.p.pdf(x) / stats.norm(12, 9).pdf(x), axis=1)
         counts = np.histogram(estimates, edges)[0]
-        axes.stairs(counts, edges, fill=True, color=color, alpha=0.2 if sd == 3 else 0.6)
+        axes.stairs(counts, edges, fill=True, color=color, alpha=0.35)
         axes.stairs(counts, edges, color=color, linewidth=1.8, label=label)
     exact_line(axes, wavy.exact, vertical=True)
     axes.set(xlabel="estimate from $N = 100$ points", ylabel="runs")
