@@ -162,7 +162,7 @@ def _stretched(drawn: int, weighted: int, power: int) -> Callable[[float, int, R
 
 Exercise(
     "03_weights_bug",
-    Estimator([Case(f"c = {c}", (c,), math.exp(-c)) for c in (1.5, 4.0, 8.0)]),
+    Estimator([Case(f"c = {c}", (c,), math.exp(-c)) for c in (1.5, 2.0, 3.0)]),
     answer=survival,
     reasoning=(
         "`rng.exponential` takes the mean, so 1/c sent the points towards 0 instead of out to the "

@@ -100,6 +100,9 @@ def heavy_tails(seed: Seed = 0) -> None:
         axes.set(xscale="log", xlabel="samples so far, $N$", ylabel="running mean")
     exact_line(left, singular.exact)
     right.axhline(0, color=GREY, linestyle=":", label="centre of symmetry")
+    right.set_yscale("symlog", linthresh=1)  # or one jump would flatten the rest
+    right.yaxis.set_major_formatter(lambda y, _: f"{y:g}".replace("-", "−"))
+    right.set_ylabel("running mean (log beyond ±1)")
     left.set_title("$x^{-0.6}$: sudden jumps, slow convergence")
     right.set_title("Cauchy: no convergence at all")
     legend_below(figure)
@@ -256,10 +259,11 @@ class Intervals(_ManyRuns):
     def background(self, figure: Figure, settings: Settings) -> None:
         self.run(settings.problem)
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
-        reach = 9 if self.finite else 16
+        reach = 9 if self.finite else 15
         unit = r"$\sigma/\sqrt{N}$" if self.finite else "the typical error"
         left.set(xlim=(-1, self.SHOWN + 2), ylim=(-reach, reach), xlabel="run")
         left.set(title="The intervals move; the answer does not", ylabel=f"error / ({unit})")
+        left.set_yticks(np.arange(-reach, reach + 1, reach // 3))
         right.set(xscale="log", xlim=(4, 1.25 * self.MOST), ylim=(0.2, 1.03), xlabel="samples $N$")
         right.set(title="Is the promise kept?", ylabel="coverage")
         right.yaxis.set_major_formatter(PercentFormatter(1))

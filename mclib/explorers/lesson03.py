@@ -231,7 +231,8 @@ class Cost(Explorer):
             left.text(1.5, 1.3 * self.RATE * seconds, f"one {unit}", color=GREY, fontsize=11)
         self.curve = self.line(left, color=PLAIN)
         self.chosen = self.line(left, "o", color=INK, markersize=10, fillstyle="none")
-        right.set(xlim=(-4, self.RUNS + 5), ylim=(0.15, 1.9), xlabel="run", ylabel=r"$\hat I / I$")
+        right.set(xlim=(-4, self.RUNS + 5), ylim=(0.15, 1.9), xlabel="run")
+        right.set_ylabel("estimate / exact")
         right.set_title("What it buys is the same at any threshold")
         self.dots = self.line(right, "o", color=PLAIN, markersize=3.5, label="one run of that size")
         self.band = [
