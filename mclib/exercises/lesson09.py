@@ -1,6 +1,8 @@
 """Exercises for lesson 09: antithetic pairs, and error bars for even point sets."""
 
 import math
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -47,6 +49,11 @@ def _halves(f: Function, a: float, b: float, n: int, rng: Rng, total: float) -> 
     return (b - a) * np.array([f(x), f(total - x)])
 
 
+_MISCOUNT = (
+    "Your error is √2 times smaller than this budget allows. Check how many pairs you draw, and "
+    "how many independent terms your error counts."
+)
+
 Exercise(
     "09_mirror_bug",
     Estimator(
@@ -81,11 +88,11 @@ Exercise(
             lambda f, a, b, n, rng: average(_halves(f, a, b, n, rng, a + b).ravel()),
         ),
         Mistake(
-            "Your error is too small by √2. How many independent terms did you average?",
+            _MISCOUNT,
             lambda f, a, b, n, rng: np.divide(mirrored(f, a, b, n, rng), (1, math.sqrt(2))),
         ),
         Mistake(
-            "You use n pairs, which is 2n evaluations. The budget is n.",
+            _MISCOUNT,
             lambda f, a, b, n, rng: mirrored(f, a, b, 2 * n, rng),
         ),
         Mistake(
@@ -129,24 +136,50 @@ def sobol_mean(f: Function, d: int, n: int, rng: Rng) -> Pair:
     return np.mean(means), np.std(means, ddof=1) / np.sqrt(8)
 
 
-def _one_set(f: Function, d: int, n: int, rng: Rng) -> Array:
-    return f(stats.qmc.Sobol(d, rng=rng).random(n))
+@cache
+def _cells(d: int, size: int) -> Array:
+    return (size * stats.qmc.Sobol(d, scramble=False).random(size)).astype(int)
 
 
-def _ripple(x: Any) -> Any:
-    # Even points remove the slope and not the ripple, whose share of the error is nearly normal.
-    # The ripple is so fine that its own integral is far below any error that the judge can see.
+def _sets(f: Function, d: int, n: int, rng: Rng, sets: int) -> Array:
+    """Values on randomised Sobol sets, in 8 rows. This is far quicker than engines."""
+    size = n // sets
+    cells = _cells(d, size) ^ rng.integers(size, size=(sets, 1, d))
+    return f((cells + rng.random(cells.shape)) / size).reshape(8, -1)
+
+
+def _misjudged(factor: float) -> Callable[..., Array]:
+    """The right estimate, with its error multiplied by `factor`."""
+    return lambda f, d, n, rng: np.multiply(
+        average(_sets(f, d, n, rng, 8).mean(axis=1)), (1, factor)
+    )
+
+
+# On a smooth integrand SciPy's scrambling gives errors with a very heavy tail, which no judge
+# could measure quickly. On these two they are close to normal.
+_EDGE = 329 / 1024  # near the middle of a slice, whether there are 64 slices or 512
+
+
+def _rippled(x: Any) -> Any:
+    """The ripple is so fine that its own integral is far below any error that can be seen."""
     total = np.sum(x, axis=-1)
-    return total + 0.1 * np.cos(4000 * math.pi * total**2)
+    return total + 2 * x[..., 0] * x[..., 1] + 0.1 * np.cos(4000 * math.pi * total**2)
 
 
-def _ripple_case(d: int) -> Case:
-    return Case(f"a rippled slope in {d} dimensions", (_ripple, d), d / 2)
+def _steps(x: Any) -> Any:
+    return (x < _EDGE) @ np.array([1, 1.1, 1.23, 1.37])
 
 
 Exercise(
     "09_sobol",
-    Estimator([_ripple_case(3), _ripple_case(5)], n=512, slack=1.35),
+    Estimator(
+        [
+            Case("a rippled surface in 3 dimensions", (_rippled, 3), 2),
+            Case("a sum of steps in 4 dimensions", (_steps, 4), 4.7 * _EDGE),
+        ],
+        n=512,
+        slack=1.35,
+    ),
     answer=sobol_mean,
     reasoning=(
         "Each new engine scrambles the points afresh, so the 8 means are independent and each is "
@@ -164,20 +197,24 @@ Exercise(
         ),
         Mistake(
             "Your points are even, but your error treats them as independent, and is too large.",
-            lambda f, d, n, rng: average(_one_set(f, d, n, rng)),
+            lambda f, d, n, rng: average(_sets(f, d, n, rng, 8).ravel()),
+        ),
+        Mistake(
+            "Your sets are consecutive pieces of one scrambled sequence, so they are dependent.",
+            lambda f, d, n, rng: average(_sets(f, d, n, rng, 1).mean(axis=1)),
         ),
         Mistake(
             "Your error is the spread of one set's mean. You report the average of 8 of them.",
-            lambda f, d, n, rng: np.multiply(sobol_mean(f, d, n, rng), (1, math.sqrt(8))),
+            _misjudged(math.sqrt(8)),
         ),
         Mistake(
             "Your error is far too small. How many independent numbers did you average?",
-            lambda f, d, n, rng: np.multiply(sobol_mean(f, d, n, rng), (1, math.sqrt(8 / n))),
+            _misjudged(math.sqrt(8 / 512)),
         ),
         Mistake(
             "Your result is the same on every call, with no spread between sets. Scramble each "
             "set, using the `rng` passed in.",
-            lambda f, d, n, rng: (f(stats.qmc.Sobol(d, scramble=False).random(n // 8)).mean(), 0),
+            lambda f, d, n, rng: (f(_cells(d, n // 8) / (n // 8)).mean(), 0),
         ),
     ],
 )

@@ -37,7 +37,7 @@ def mirrors() -> None:
     """Show f, its mirror image and their mean, for a monotone f and for a symmetric one."""
     u = np.linspace(0, 1, 200)
     figure, row = plt.subplots(1, 2, figsize=(9.6, 3.4))
-    titles = "$e^{-u^3}$: the pair's mean is nearly flat", r"$(\pi/2)\sin\pi u$: it is $f$ again"
+    titles = "$e^{-u^3}$: the pair's mean is much flatter", r"$(\pi/2)\sin\pi u$: it is $f$ again"
     for axes, problem, title in zip(row, (smooth, sine_product(1)), titles):
         y = problem.f(u)
         axes.plot(u, (y + y[::-1]) / 2, color=COLORS["antithetic"], linewidth=6, label="their mean")
@@ -232,7 +232,7 @@ class Slopes(Explorer):
 
     def sample(self, rng: np.random.Generator) -> None:
         size = int(self.DIMS[-1]), self.SETS, int(self.SIZES[-1])
-        latin = np.concatenate([_latin(*size[:2], n, rng) for n in self.SIZES], axis=-1)
+        latin = np.concatenate([_latin(*size[:2], int(n), rng) for n in self.SIZES], axis=-1)
         # Each size has its own Latin hypercube, at an offset; the others extend one sequence.
         self.points = [
             (rng.random(size), 0 * self.SIZES),

@@ -39,6 +39,12 @@ def sobol_pooled(*args):
     return values.mean(), stats.sem(values)
 
 
+def one_engine(f, d, n, rng):
+    engine = qmc.Sobol(d, rng=rng)
+    means = [f(engine.random(n // 8)).mean() for _ in range(8)]
+    return np.mean(means), stats.sem(means)
+
+
 RIGHT = {
     "09_pair_gain": [8],
     "09_mirror_bug": [
@@ -63,6 +69,11 @@ WRONG = {
     "09_shift": [(0.5, "repeats"), (0.15, "target is under"), (3, "between 0 and 1")],
     "09_sobol": [
         (sobol_pooled, "as independent"),
+        (one_engine, "consecutive pieces"),
+        (
+            lambda f, d, n, rng: mc.quasi(f, mc.Box([0] * d, 1), engine="latin", n=n, rng=rng),
+            "the method asked for",
+        ),
         (lambda f, d, n, rng: mc.plain(f, mc.Box([0] * d, 1), n=n, rng=rng), "plain sampling"),
     ],
 }
