@@ -141,18 +141,21 @@ def _cells(d: int, size: int) -> Array:
     return (size * stats.qmc.Sobol(d, scramble=False).random(size)).astype(int)
 
 
-def _sets(f: Function, d: int, n: int, rng: Rng, sets: int) -> Array:
-    """Values on randomised Sobol sets, in 8 rows. This is far quicker than engines."""
-    size = n // sets
-    cells = _cells(d, size) ^ rng.integers(size, size=(sets, 1, d))
-    return f((cells + rng.random(cells.shape)) / size).reshape(8, -1)
+def _sets(f: Function, d: int, n: int, rng: Rng) -> Array:
+    """Values on 8 randomised Sobol sets, by rows. This is far quicker than engines."""
+    size = n // 8
+    cells = _cells(d, size) ^ rng.integers(size, size=(8, 1, d))
+    return f((cells + rng.random(cells.shape)) / size)
+
+
+def _latin_mean(f: Function, d: int, n: int, rng: Rng) -> Pair:
+    slices = rng.random((8, n // 8, d)).argsort(axis=1)
+    return average(f((slices + rng.random(slices.shape)) / (n // 8)).mean(axis=1))
 
 
 def _misjudged(factor: float) -> Callable[..., Array]:
     """The right estimate, with its error multiplied by `factor`."""
-    return lambda f, d, n, rng: np.multiply(
-        average(_sets(f, d, n, rng, 8).mean(axis=1)), (1, factor)
-    )
+    return lambda f, d, n, rng: np.multiply(average(_sets(f, d, n, rng).mean(axis=1)), (1, factor))
 
 
 # On a smooth integrand SciPy's scrambling gives errors with a very heavy tail, which no judge
@@ -167,7 +170,7 @@ def _rippled(x: Any) -> Any:
 
 
 def _steps(x: Any) -> Any:
-    return (x < _EDGE) @ np.array([1, 1.1, 1.23, 1.37])
+    return (x < _EDGE) @ np.array([100, 110, 123, 137])
 
 
 Exercise(
@@ -175,7 +178,7 @@ Exercise(
     Estimator(
         [
             Case("a rippled surface in 3 dimensions", (_rippled, 3), 2),
-            Case("a sum of steps in 4 dimensions", (_steps, 4), 4.7 * _EDGE),
+            Case("a sum of steps in 4 dimensions", (_steps, 4), 470 * _EDGE),
         ],
         n=512,
         slack=1.35,
@@ -197,11 +200,18 @@ Exercise(
         ),
         Mistake(
             "Your points are even, but your error treats them as independent, and is too large.",
-            lambda f, d, n, rng: average(_sets(f, d, n, rng, 8).ravel()),
+            lambda f, d, n, rng: average(_sets(f, d, n, rng).ravel()),
         ),
         Mistake(
             "Your sets are consecutive pieces of one scrambled sequence, so they are dependent.",
-            lambda f, d, n, rng: average(_sets(f, d, n, rng, 1).mean(axis=1)),
+            lambda f, d, n, rng: average(
+                f(stats.qmc.Sobol(d, rng=rng).random(n)).reshape(8, -1).mean(axis=1)
+            ),
+        ),
+        Mistake(
+            "Your points are even along each axis, as a Latin hypercube's are, but not in pairs "
+            "of axes. Use Sobol points.",
+            _latin_mean,
         ),
         Mistake(
             "Your error is the spread of one set's mean. You report the average of 8 of them.",

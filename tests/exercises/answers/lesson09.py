@@ -72,7 +72,7 @@ WRONG = {
         (one_engine, "consecutive pieces"),
         (
             lambda f, d, n, rng: mc.quasi(f, mc.Box([0] * d, 1), engine="latin", n=n, rng=rng),
-            "the method asked for",
+            "Latin hypercube",
         ),
         (lambda f, d, n, rng: mc.plain(f, mc.Box([0] * d, 1), n=n, rng=rng), "plain sampling"),
     ],
