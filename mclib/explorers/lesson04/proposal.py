@@ -156,17 +156,18 @@ class Proposal(Explorer):
             (has_floor, least, "best possible", GREY),
         ):
             if drawn and level > self.bottom:
+                under = has_floor and not least < level < 3 * least  # clear of the other label
                 axes.axhline(level, color=color, linewidth=1.3)
                 axes.annotate(
                     name,
                     (1, level),
-                    (0, -3 if has_floor else 3),
+                    (0, -3 if under else 3),
                     xycoords=axes.get_yaxis_transform(),
                     textcoords="offset points",
                     color=color,
                     fontsize=11,
                     ha="right",
-                    va="top" if has_floor else "bottom",
+                    va="top" if under else "bottom",
                 )
         self.fine_scales = np.geomspace(scales[0], scales[-1], 200)
         self.curve = self.line(axes, color=_ORANGE)
