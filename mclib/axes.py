@@ -51,11 +51,16 @@ def uniform_axis(low: float, high: float) -> Axis:
 
 def _normal_axis(loc: float, scale: float) -> Axis:
     level = -math.log(scale * math.sqrt(2 * math.pi))
+
+    def log_density(x: Array) -> Array:
+        z = (x - loc) * (math.sqrt(0.5) / scale)
+        return level - z * z
+
     return Axis(
         -math.inf,
         math.inf,
         sample=lambda n, rng: _stretch(rng.standard_normal(n), loc, scale),
-        log_density=lambda x: level - 0.5 * np.square((x - loc) / scale),
+        log_density=log_density,
         cdf=lambda x: special.ndtr((x - loc) / scale),
         sf=lambda x: special.ndtr((loc - x) / scale),
         ppf=lambda u: loc + scale * special.ndtri(u),

@@ -5,15 +5,21 @@ import sys
 import time
 from collections.abc import Iterator
 
+import numpy as np
+
 from mclib.alerts import is_quiet
 
-BLOCK_VALUES = 2**14
+BLOCK_VALUES = 2**15
 PATIENCE = 3.0  # seconds before a run shows progress
+
+# Linux's allocator hands freed memory back to the system, only to fault it in again for the next
+# block, until it has once seen a larger array freed. This one is never touched, so it is free.
+np.empty(2**20)
 
 
 def block_size(dim: int) -> int:
     """Points in a block: few enough for the cache, enough to hide Python's overhead."""
-    return max(BLOCK_VALUES // dim, 2**12 if dim <= 32 else 2**9)
+    return BLOCK_VALUES if dim == 1 else 2**13 if dim <= 8 else 2**12 if dim <= 32 else 2**9
 
 
 def blocks(total: int, size: int, label: str) -> Iterator[int]:

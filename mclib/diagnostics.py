@@ -102,11 +102,12 @@ def no_spread(values: Tally) -> list[str]:
 def unsteady_variance(terms: Tally, pareto_k: float) -> list[str]:
     """The sample variance rests on a few extreme terms."""
     carriers = terms.carriers
-    if any(pareto_k > index and carriers < enough for index, enough in HEAVY_TAILS):
+    heavy = any(pareto_k > index and carriers < enough for index, enough in HEAVY_TAILS)
+    if heavy and carriers < terms.n / 10:  # the index of a small sample is mostly noise
         return [
-            f"Heavy tail: the largest terms have Pareto index {pareto_k:.2f}; from about 0.5 "
-            "the variance is infinite and the error bar tends to be too small. Sample more "
-            "where |f|·p is large, with a proposal whose tails are at least as heavy."
+            f"Heavy tail: a few extreme terms carry the variance (Pareto index {pareto_k:.2f}; a "
+            "tail of 0.5 or more makes it infinite), so the error bar may be too small. Sample "
+            "more where |f|·p is large, and keep a proposal's tails heavy."
         ]
     if carriers < FEW_CARRIERS:
         return [

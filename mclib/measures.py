@@ -63,6 +63,7 @@ class Measure:
     log_density: Map  # of the measure itself, so 0 inside a Box
     axes: tuple[Axis, ...] = ()  # the coordinates, if they are independent
     mass: float = 1.0  # 1 for a distribution; the signed volume for a Box
+    is_unit_cube: bool = False  # then quantiles change nothing
 
     @property
     def dim(self) -> int:
@@ -78,13 +79,15 @@ class Measure:
 
     def from_unit(self, u: Array, *, mirrored: bool = False) -> Array:
         """Map points u of the unit cube, shape (n, d), through the quantiles; or map 1 - u."""
+        if self.is_unit_cube and not mirrored:
+            return u[:, 0] if self.dim == 1 else u
         u = off_the_ends(u)
         return join([(a.isf if mirrored else a.ppf)(u[:, j]) for j, a in enumerate(self.axes)])
 
 
 def off_the_ends(u: Array) -> Array:
     """Keep probabilities off 0 and 1, whose quantiles may be infinite."""
-    return np.clip(u, 2.0**-54, 1 - 2.0**-53)
+    return u.clip(2.0**-54, 1 - 2.0**-53)
 
 
 def join(columns: list[Array]) -> Array:
@@ -156,7 +159,8 @@ def _volume(box: Box, name: str) -> Measure:
 
     axes = tuple(uniform_axis(low, high) for low, high in ends)
     kinds = ("continuous",) * box.dim
-    return Measure(name, kinds, _sampler(axes), log_density, axes, box.volume)
+    unit = all(pair == [0, 1] for pair in ends)
+    return Measure(name, kinds, _sampler(axes), log_density, axes, box.volume, unit)
 
 
 def _sampler(axes: tuple[Axis, ...]) -> Sampler:

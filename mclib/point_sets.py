@@ -4,6 +4,7 @@ Each engine splits a budget into sets of `points` points. Its `pieces` are array
 (sets, points, d), each with a flag that says whether it completes those sets.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,14 +36,24 @@ class Sobol:
     def pieces(self, label: str) -> Pieces:
         # Fewer bits build faster, but SciPy needs 13 for a thousand dimensions.
         net = qmc.Sobol(self.dim, bits=max(self.bits, 14), rng=self.rng)
-        shifts = self.rng.integers(self.points, size=(self.dim, self.sets, 1), dtype=np.uint32)
+        spare = 32 - self.bits  # of a coordinate's 32 binary digits, those within a cell
+        shifts = self._words(self.dim, self.sets, 1)
         step = 1 << (max(block_size(self.dim) // self.sets, 1).bit_length() - 1)
         for size in blocks(self.points * self.sets, step * self.sets, label):
             cells = (net.random(size // self.sets).T * self.points).astype(np.uint32, order="C")
-            u = self.rng.random((self.dim, self.sets, cells.shape[1]))
-            u += cells[:, None, :] ^ shifts
-            u /= self.points
+            digits = self._words(self.dim, self.sets, cells.shape[1])
+            digits >>= self.bits
+            digits |= cells[:, None, :] << spare
+            digits ^= shifts
+            u = digits + 0.5
+            u *= 2.0**-32
             yield u.transpose(1, 2, 0), net.num_generated == self.points
+
+    def _words(self, *shape: int) -> Array:
+        """Random 32-bit words, drawn two at a time."""
+        count = math.prod(shape)
+        pairs = self.rng.integers(2**64, size=(count + 1) // 2, dtype=np.uint64)
+        return pairs.view(np.uint32)[:count].reshape(shape)
 
 
 class Halton:

@@ -54,6 +54,7 @@ class Run:
         dof: float,
         terms: Tally,
         values: Tally | None = None,
+        grouped: bool = False,
         spent: int | None = None,
         warnings: Sequence[str] = (),
         hit_value: float | None = None,
@@ -63,12 +64,14 @@ class Run:
         """Run the shared diagnostics and build the `Estimate`.
 
         `terms` are the numbers whose spread makes the error, and `values` those of f itself, if
-        they differ. `warnings` are the method's own. `hit_value` is what one hit is worth, where
+        they differ. If the terms are `grouped`, unequal spreads among the groups would pose as a
+        tail, so the tail is sought in the values. `warnings` are the method's own.
+        `hit_value` is what one hit is worth, where
         hits are binomial. `exact_if_flat` says that the method's design explains a zero variance.
         """
         values = values or terms
         spent = self.n if spent is None else spent
-        pareto_k = diagnostics.tail_index(terms)
+        pareto_k = diagnostics.tail_index(values if grouped else terms)
         details |= {"dof": dof, "pareto_k": pareto_k, "carriers": terms.carriers}
         flat = stderr * math.sqrt(spent) <= 10 * ROUNDING * abs(value)
         constant = values.low == values.high and self.f.is_constant()

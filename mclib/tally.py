@@ -49,7 +49,7 @@ class Tally:
         mean = low / self._unit if low == high else float(d.sum()) / len(y)
         d = d - mean
         d2 = d * d
-        sums = (float(d2.sum()), _dot(d2, d), _dot(d2, d2))
+        sums = (dot(d, d), dot(d2, d), dot(d2, d2))
         self._merge(len(y), mean * self._unit, sums)
         self._keep_ends(y, low, high)
 
@@ -121,9 +121,9 @@ class Tally:
 
     def _keep_ends(self, y: Array, low: float, high: float) -> None:
         below, above = self._cutoffs
-        found = [y[y < below]] if low < below else []
-        found += [y[y > above]] if high > above else []
-        self._ends = np.concatenate([self._ends, *found])
+        if low < below or high > above:
+            found = y if below > high else y[(y < below) | (y > above)]
+            self._ends = np.concatenate([self._ends, found])
         if len(self._ends) > 4 * TAIL_SIZE:
             ordered = np.sort(self._ends)
             self._ends = np.concatenate([ordered[:TAIL_SIZE], ordered[-TAIL_SIZE:]])
@@ -220,5 +220,10 @@ class JointTally:
         return float(linalg.norm(self.root @ combination))
 
 
-def _dot(u: Array, v: Array) -> float:
-    return float(np.einsum("i,i", u, v))  # np.dot would wake a pool of threads for each block
+def dot(u: Array, v: Array) -> float:
+    """Σuv, in pieces too short to make BLAS wake its threads, which costs more than it saves."""
+    if len(u) <= 8192:
+        return float(u @ v)
+    if len(u) % 4096:
+        return float(np.einsum("i,i", u, v))
+    return float(np.vecdot(u.reshape(-1, 4096), v.reshape(-1, 4096)).sum())

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from mclib.inputs import Array
+from mclib.integrand import Integrand
+from mclib.tally import dot
 
 
 def log_ratio(log_p: Array, log_q: Array) -> Array:
@@ -14,17 +16,6 @@ def log_ratio(log_p: Array, log_q: Array) -> Array:
     if not log_w.max() < np.inf:
         log_w[~(log_w < np.inf)] = -np.inf
     return log_w
-
-
-def weigh(values: Array, log_w: Array) -> Array:
-    """values × exp(log_w), even where the weight alone would overflow or underflow."""
-    with np.errstate(all="ignore"):
-        y = values * np.exp(log_w)
-        extreme = (np.abs(log_w) > 700) & (log_w > -np.inf)
-        if extreme.any():
-            f = values[extreme]
-            y[extreme] = np.sign(f) * np.exp(np.log(np.abs(f)) + log_w[extreme])
-    return y
 
 
 class WeightTally:
@@ -44,8 +35,24 @@ class WeightTally:
         shrink, self.log_unit = math.exp(self.log_unit - log_unit), log_unit
         w = np.exp(log_w - log_unit)
         self._sum = self._sum * shrink + float(w.sum())
-        self._squares = self._squares * shrink**2 + float(np.einsum("i,i", w, w))
+        self._squares = self._squares * shrink**2 + dot(w, w)
         return w, shrink
+
+    def terms(self, f: Integrand, x: Array, log_w: Array) -> Array:
+        """Add the weights, and return the terms f·w in any order. f is not asked where w is 0."""
+        y = np.zeros(len(x))
+        if log_w.min() == -np.inf:
+            kept = np.flatnonzero(log_w > -np.inf)
+            self.n += len(x) - len(kept)
+            x, log_w = x[kept], log_w[kept]
+        if len(x):
+            values, (w, _) = f(x), self.add(log_w)
+            with np.errstate(all="ignore"):
+                if log_w.min() > -300 and self.log_unit < 300:
+                    np.multiply(values, w * math.exp(self.log_unit), out=y[: len(x)])
+                else:  # a weight alone may overflow or underflow, though its term would not
+                    y[: len(x)] = np.sign(values) * np.exp(np.log(np.abs(values)) + log_w)
+        return y
 
     @property
     def ess(self) -> float:

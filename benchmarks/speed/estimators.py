@@ -12,13 +12,14 @@ from scipy import integrate, stats
 
 import mclib as mc
 from benchmarks.speed.timing import Row, faster, interleaved, ms
+from mclib.blocks import BLOCK_VALUES
 from mclib.problems import smooth
 
 f = smooth.f
 
 
 def large_call() -> Iterator[Row]:
-    n, block, rng = 10**7, 2**14, np.random.default_rng(0)
+    n, block, rng = 10**7, BLOCK_VALUES, np.random.default_rng(0)
 
     def by_numpy() -> object:
         y = f(rng.random(n))
@@ -77,6 +78,7 @@ def small_call() -> Iterator[Row]:
     rivals: dict[str, Callable[[], object]] = {
         "ours": lambda: mc.integrate(f, 0, 1, n=1000, rng=0),
         "vegas, one iteration": lambda: vegas.Integrator([[0, 1]])(batch, nitn=1, neval=1000),
+        "vegas, its usual ten": lambda: vegas.Integrator([[0, 1]])(batch, nitn=10, neval=100),
         "`qmc_quad`": lambda: integrate.qmc_quad(lambda x: f(x[0]), [0], [1], n_points=125),
     }
     times = interleaved(rivals, rounds=300)

@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from mclib import diagnostics
 from mclib.estimate import Estimate
 from mclib.inputs import DEFAULT_N, Function, Seed
@@ -12,7 +10,7 @@ from mclib.measures import Measure, as_measure, as_proposal
 from mclib.probes import Probes
 from mclib.run import Run
 from mclib.tally import Tally
-from mclib.weights import WeightTally, log_ratio, weigh
+from mclib.weights import WeightTally, log_ratio
 
 
 def importance(f: Function, p: Any, q: Any, *, n: float = DEFAULT_N, rng: Seed = None) -> Estimate:
@@ -51,8 +49,7 @@ def sample_from(q: Measure, run: Run, budget: int, **details: Any) -> Estimate:
     for size in run.blocks(budget - probes.n):
         x = q.sample(size, run.rng)
         log_w = log_ratio(p.log_density(x), q.log_density(x))
-        y.add(weigh(run.f.where(x, log_w > -np.inf), log_w))
-        weights.add(log_w)
+        y.add(weights.terms(run.f, x, log_w))
 
     return run.report(
         math.copysign(1, p.mass) * y.mean,

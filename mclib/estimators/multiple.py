@@ -13,7 +13,7 @@ from mclib.measures import Measure, as_measure, as_proposal
 from mclib.probes import Probes
 from mclib.run import Run
 from mclib.tally import GroupTally
-from mclib.weights import WeightTally, log_ratio, weigh
+from mclib.weights import WeightTally, log_ratio
 
 EXPONENTS = {"balance": 1, "power": 2}
 
@@ -77,8 +77,7 @@ def multiple_importance(
             x = q.sample(size, run.rng)
             log_q = log_divisor(log_components(x, qs, c), k, beta)
             log_w = log_ratio(measure.log_density(x), log_q)
-            y.add(np.full(size, k), weigh(run.f.where(x, log_w > -np.inf), log_w))
-            weights.add(log_w)
+            y.add(np.full(size, k), weights.terms(run.f, x, log_w))
 
     return run.report(
         math.copysign(1, measure.mass) * y.mean,
@@ -86,6 +85,7 @@ def multiple_importance(
         dof=y.dof,
         terms=y.deviations,
         values=y.values,
+        grouped=True,
         counts=counts,
         **weight_findings(run, probes, weights, y.mean, y.stderr, y.deviations, y.values),
     )

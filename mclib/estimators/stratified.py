@@ -72,6 +72,7 @@ def stratified(
         dof=y.dof,
         terms=y.deviations,
         values=y.values,
+        grouped=True,
         exact_if_flat=cells.has_edges and y.values.low < y.values.high,
         masses=cells.masses,
         counts=counts,

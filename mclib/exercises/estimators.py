@@ -105,13 +105,14 @@ class Estimator:
         rng: np.random.Generator,
         most: int,
         seconds: float = math.inf,
+        least: int = LEAST_RUNS,
     ) -> list[_Runs]:
         rows: list[list[Array]] = []
         start = time.monotonic()
         while len(rows) < most:
             arguments = [(*case.args, self.n, rng.spawn(1)[0]) for case in self.cases]
             rows.append([_pair(call(function, args, exercise.answer)) for args in arguments])
-            if len(rows) >= LEAST_RUNS and time.monotonic() - start > seconds:
+            if len(rows) >= least and time.monotonic() - start > seconds:
                 break
         return [_Runs(*table) for table in np.transpose(rows, (1, 2, 0))]
 
@@ -173,7 +174,9 @@ class Estimator:
         """The message of the listed mistake that behaves most like the student's function."""
         best, message = math.inf, ""
         for mistake in exercise.mistakes:
-            wrong = self._run(mistake.answer, exercise, rng, MODEL_RUNS, SECONDS / 10)
+            wrong = self._run(
+                mistake.answer, exercise, rng, MODEL_RUNS, SECONDS / 10, MODEL_RUNS // 2
+            )
             if flat and any(np.ptp(runs.values) for runs in wrong):
                 continue
             gaps = np.array([_gaps(mine, theirs) for mine, theirs in zip(found, wrong)])

@@ -84,6 +84,10 @@ class Explorer:
         """Give the moving artists their data, and return or yield the lines of the readout."""
         raise NotImplementedError("An explorer must define update(settings).")
 
+    def follow(self, name: str) -> Iterable[Control]:
+        """Return new controls to replace those whose range depends on the one that just changed."""
+        return ()
+
     def moving(self, artist: AnyArtist) -> AnyArtist:
         """Declare, within `background`, that `update` will change this artist."""
         assert self._canvas is not None
@@ -101,26 +105,32 @@ class Explorer:
 
     def set(self, **settings: Any) -> str:
         """Move controls from code, and return the readout as text. Errors are raised."""
-        self._choose(self._find(settings))
+        for name in sorted(settings, key=lambda name: not self._control(name).redraws):
+            self._choose(self._find({name: settings[name]}))  # menus first: they may change a range
         image, lines = self._render()
         if self._view:
             self._view.show(image, lines)
         return readout.as_text(lines)
 
-    def _find(self, settings: dict[str, Any]) -> dict[str, int]:
-        for name in settings.keys() - self.controls.keys():
+    def _control(self, name: str) -> Control:
+        if name not in self.controls:
             raise TypeError(
                 f"{type(self).__name__} has no control named {name!r}. "
                 f"Its controls are {', '.join(self.controls)}."
             )
-        return {name: self.controls[name].index(value) for name, value in settings.items()}
+        return self.controls[name]
+
+    def _find(self, settings: dict[str, Any]) -> dict[str, int]:
+        return {name: self._control(name).index(value) for name, value in settings.items()}
 
     def _choose(self, indices: dict[str, int]) -> None:
-        if any(
-            self.controls[name].redraws and self._chosen[name] != i for name, i in indices.items()
-        ):
-            self._canvas = None
+        changed = [name for name, index in indices.items() if self._chosen[name] != index]
         self._chosen |= indices
+        for name in changed:
+            if self.controls[name].redraws:
+                self._canvas = None
+            for control in self.follow(name):
+                self.controls[control.name], self._chosen[control.name] = control, control.start
 
     def _resample(self) -> None:
         self._sampled, self._canvas = False, None
@@ -222,6 +232,8 @@ class _View:
         self._following = True
         try:
             for name, widget in self.inputs.items():
+                if list(widget.options) != self.explorer.controls[name].texts:
+                    widget.options = self.explorer.controls[name].texts
                 widget.index = self.explorer._chosen[name]
         finally:
             self._following = False

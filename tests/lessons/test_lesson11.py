@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import mclib as mc
-from mclib.exercises.lesson11.asian import asian_moments, asian_price
+from mclib.asian import asian_moments, asian_price
 from mclib.explorers import lesson11
 from tests.lessons.prose import assert_quoted, read
 

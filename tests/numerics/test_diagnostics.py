@@ -44,7 +44,11 @@ def test_every_estimator_warns_of_a_heavy_tail(name):
         ("No spread", mc.antithetic, (lambda x: x < 0.5 + 1e-9, U)),
         ("No spread", mc.stratified, (lambda x: x < 0.5 + 1e-9, U, 2)),
         ("No spread", mc.stratified, (lambda x: np.floor(4 * x + 1e-9), U, 4)),
-        ("Few samples carry", mc.stratified, (lambda z: 1e-30 + z * (z > 9), Z, [-np.inf, 9, np.inf])),
+        (
+            "Few samples carry",
+            mc.stratified,
+            (lambda z: 1e-30 + z * (z > 9), Z, [-np.inf, 9, np.inf]),
+        ),
         ("Collapsed weights", mc.self_normalized, (np.positive, stats.norm(6).logpdf, Z)),
         ("Collapsed weights", mc.importance, (np.sum, [Z] * 30, [stats.norm(1)] * 30)),
         ("biased", mc.importance, (np.positive, Z, T)),

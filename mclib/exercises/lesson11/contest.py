@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from mclib import asian
 from mclib.estimate import Estimate, plus_minus
 from mclib.exercises.calling import as_floats, call
 from mclib.exercises.estimators import HARD_CODED, LIMIT, RARE, RESEEDED
-from mclib.exercises.lesson11 import asian
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
 from mclib.inputs import Array

@@ -71,28 +71,13 @@ class Proposal(Explorer):
             Choice("family", "Family", FAMILIES, start["family"]),
         ]
 
-    def set(self, **settings: Any) -> str:
-        """As for any explorer; a location or scale is read in the range of the new problem."""
-        if "problem" in settings:
-            self._choose(self._find({"problem": settings["problem"]}))
-        return super().set(**settings)
-
-    def _choose(self, indices: dict[str, int]) -> None:
+    def follow(self, name: str) -> list[Control]:
         """A change of problem gives the sliders its ranges, and its starting proposal."""
-        before = self._chosen.get("problem")
-        super()._choose(indices)
-        if self._chosen.get("problem") == before:
-            return
+        if name != "problem":
+            return []
         self.scene = running_example(self.settings.problem)
         self.exact = self.scene.exact
-        for control in self._shape_controls():
-            self.controls[control.name], self._chosen[control.name] = control, control.start
-            if self._view:
-                widget = self._view.inputs[control.name]
-                widget.unobserve(self._view._on_change, "index")
-                widget.options = control.texts
-                widget.index = control.start
-                widget.observe(self._view._on_change, "index")
+        return self._shape_controls()
 
     def sample(self, rng: np.random.Generator) -> None:
         u = rng.random(self.MOST)

@@ -1,6 +1,6 @@
 """Figures, the scoreboard and the explorer for lesson 11."""
 
-from mclib.exercises.lesson11.asian import asian_price
+from mclib.asian import asian_price
 from mclib.explorers.lesson11.board import scoreboard
 from mclib.explorers.lesson11.figures import bridge, price_paths
 from mclib.explorers.lesson11.race import Race

@@ -3,7 +3,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-from mclib.exercises.lesson11 import asian
+from mclib import asian
 from mclib.explorers.pictures import show
 from mclib.explorers.style import COLORS, GREY, INK
 from mclib.inputs import Seed, as_generator

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import optimize
 
-from mclib.exercises.lesson11 import asian
+from mclib import asian
 from mclib.explorers.controls import Slider, sizes
 from mclib.explorers.drawing import legend_below
 from mclib.explorers.frame import Explorer, Settings
