@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import secrets
+import socket
 import subprocess
 import sys
 import time
@@ -103,14 +104,20 @@ def serve_lab(folder, scratch, command=(sys.executable, "-m", "mclib"), env=None
         )
     try:
         deadline = time.monotonic() + PATIENCE / 1000
-        pattern = r"http://127\.0\.0\.1:[1-9]\d*"
-        while not (found := re.search(pattern, log.read_text(errors="replace"))):
+        while not (url := _address_once_listening(log)):
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
-        yield found[0], token
+        yield url, token
     finally:
         server.terminate()
         server.wait()
+
+
+def _address_once_listening(log):
+    """The server prints its address a moment before it accepts connections."""
+    if found := re.search(r"http://127\.0\.0\.1:([1-9]\d*)", log.read_text(errors="replace")):
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", int(found[1]))):
+            return found[0]
 
 
 def lab_command(page, name, **arguments):
