@@ -103,11 +103,12 @@ def unsteady_variance(terms: Tally, pareto_k: float) -> list[str]:
     """The sample variance rests on a few extreme terms."""
     carriers = terms.carriers
     heavy = any(pareto_k > index and carriers < enough for index, enough in HEAVY_TAILS)
-    if heavy and carriers < terms.n / 10:  # the index of a small sample is mostly noise
+    # The index of a small sample is mostly noise. One over 2 more often means a few stray terms.
+    if heavy and carriers < terms.n / 10 and (pareto_k < 2 or carriers >= FEW_CARRIERS):
         return [
-            f"Heavy tail: a few extreme terms carry the variance (Pareto index {pareto_k:.2f}; a "
-            "tail of 0.5 or more makes it infinite), so the error bar may be too small. Sample "
-            "more where |f|·p is large, and keep a proposal's tails heavy."
+            f"Heavy tail: a few extreme terms carry the variance (Pareto index {pareto_k:.2f}). "
+            "Terms like these can have a huge or infinite variance, so the error bar may be too "
+            "small. Sample more where |f|·p is large."
         ]
     if carriers < FEW_CARRIERS:
         return [

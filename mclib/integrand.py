@@ -14,11 +14,21 @@ _WANTS_ONE_POINT = re.compile(
 )
 
 
+_REDUCTIONS = {"sum", "prod", "norm", "mean", "std", "var", "max", "min", "any", "all", "vdot"}
+
+
+def _reduces_without_axis(function: Function) -> bool:
+    """Whether the function's code has a sum, a norm or the like, and never names an axis."""
+    code = getattr(function, "__code__", None)
+    return bool(code and _REDUCTIONS & set(code.co_names) and "'axis'" not in repr(code.co_consts))
+
+
 class Integrand:
     """A function of points, made to return one finite float for each.
 
     A block of points is first offered whole. If the function cannot take it, or does not return
-    one value for each, it is called point by point from then on.
+    one value for each, it is called point by point from then on. Whole numbers are offered as
+    floats, which cannot wrap round in k**12, and as integers only if the function refuses those.
     """
 
     def __init__(self, function: Function, name: str = "f", *, is_log: bool = False) -> None:
@@ -30,6 +40,8 @@ class Integrand:
         self.name = name
         self.is_log = is_log  # a log density may be -inf
         self.pointwise = False
+        self._needs_integers = False
+        self._mixes_rows = None if _reduces_without_axis(function) else False  # None: to be tried
 
     def __call__(self, x: Array) -> Array:
         y = self.unchecked(x)
@@ -60,17 +72,21 @@ class Integrand:
             # On a square block, x[0] * x[1] would have the right shape and the wrong meaning.
             return np.concatenate([self.unchecked(x[:-1]), self.unchecked(x[-1:])])
         with np.errstate(all="ignore"):
-            refusal = None
-            if not self.pointwise:
+            if x.dtype.kind == "i" and not self._needs_integers:
                 try:
-                    result = self.function(x.copy(order="K"))  # f may write into its argument
-                except Exception as error:
-                    refusal = error
-                else:
-                    y = self._as_floats(result)
-                    if y.shape in ((len(x),), (len(x), 1)):
-                        return y.reshape(len(x))
-            return self._point_by_point(x, refusal)
+                    return self._evaluate(x.astype(float))
+                except Exception:
+                    self._needs_integers = True
+            return self._evaluate(x)
+
+    def at_probes(self, x: Array) -> Array:
+        """Evaluate at points so remote that the function may fail there. Those give NaN."""
+        try:
+            return self.unchecked(x)
+        except (ArithmeticError, LookupError, ValueError):
+            if len(x) == 1:
+                return np.array([np.nan])
+            return np.concatenate([self.at_probes(half) for half in np.array_split(x, 2)])
 
     def is_constant(self) -> bool:
         """Whether the function ignores its argument, as lambda x: 3.0 does."""
@@ -79,15 +95,52 @@ class Integrand:
         except Exception:
             return False
 
+    def _evaluate(self, x: Array) -> Array:
+        refusal = None
+        if not self.pointwise:
+            try:
+                result = self.function(x.copy(order="K"))  # f may write into its argument
+            except Exception as error:
+                refusal = error
+            else:
+                y = self._as_floats(result)
+                if y.shape in ((len(x),), (len(x), 1)) and not self._mixes(x, y.ravel()):
+                    return y.reshape(len(x))
+        return self._point_by_point(x[:, None] if self._mixes_rows else x, refusal)
+
+    def _mixes(self, x: Array, y: Array) -> bool:
+        """Whether a point's value depends on the others, as in x @ w / np.linalg.norm(x).
+
+        One point is tried again on its own to find out, and once more to rule out a random f.
+        """
+        if self._mixes_rows is None and x.ndim == 2 and len(x) > 1:
+            i = int(np.argmax(np.abs(y)))
+
+            def alone() -> float:
+                return self._as_floats(self.function(x[i : i + 1].copy())).item()
+
+            try:
+                value = alone()
+                self._mixes_rows = bool(abs(value - y[i]) > 1e-5 * abs(y[i]) and value == alone())
+            except Exception:
+                self._mixes_rows = False
+        return bool(self._mixes_rows)
+
     def _point_by_point(self, x: Array, refusal: Exception | None) -> Array:
         results: list[Any] = []
         try:
             for point in x.copy():
                 results.append(self.function(point))
-        except Exception:
-            if refusal is None or results or _WANTS_ONE_POINT.search(str(refusal)):
-                raise
-            raise refusal from None  # written for blocks, so its first complaint was the real one
+        except Exception as failure:
+            error = failure
+            if refusal and not results and not _WANTS_ONE_POINT.search(str(refusal)):
+                error = refusal  # written for blocks, so its first complaint was the real one
+            if not results and isinstance(error, IndexError | TypeError):
+                error.add_note(
+                    f"{self.name} takes one argument: points of shape (n,) in one dimension, and "
+                    f"(n, d) otherwise. Here the shape was {x.shape}."
+                )
+            raise error from error.__cause__
         y = self._as_floats(results)
         if y.size != len(x):
             raise self._not_one_value(f"{y.size // len(x)} values")

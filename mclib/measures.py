@@ -109,7 +109,7 @@ def as_measure(p: Any, name: str = "p", *, sampled: bool = True) -> Measure:
         measure = independent([as_axis(p, name)], name)
     if sampled and not math.isfinite(measure.mass):
         raise ValueError(
-            f"{name} has infinite volume, so points cannot be spread evenly over it. Use "
+            f"{name} has infinite volume, or one too large to hold, so it cannot be sampled. Use "
             "importance(f, Box(a, b), q) with a proposal q that covers the region, "
             "such as stats.expon() for 0 to infinity."
         )

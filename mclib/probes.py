@@ -78,7 +78,7 @@ class Probes:
         """
         for x, log_mass, log_ratio in self._families:
             with np.errstate(all="ignore"):
-                log_f = np.log(np.abs(f.unchecked(x) - centre)) - log_z
+                log_f = np.log(np.abs(f.at_probes(x) - centre)) - log_z
                 unseen = np.isfinite(log_f) & (log_f + log_ratio > np.log(2 * largest))
                 parts = np.where(unseen, np.exp(log_f + log_mass), 0.0)
             gap = np.isinf(log_ratio)

@@ -16,7 +16,7 @@ from mclib.tally import Tally
 
 SPEED_TIP = (
     "f was called one point at a time. It will run far faster if it takes a whole array: "
-    "np.exp rather than math.exp, x[:, 0] rather than x[0]."
+    "np.exp rather than math.exp, x[:, 0] rather than x[0], and axis=1 in a sum or a norm."
 )
 
 
@@ -73,7 +73,10 @@ class Run:
         spent = self.n if spent is None else spent
         pareto_k = diagnostics.tail_index(values if grouped else terms)
         details |= {"dof": dof, "pareto_k": pareto_k, "carriers": terms.carriers}
-        flat = stderr * math.sqrt(spent) <= 10 * ROUNDING * abs(value)
+        size = abs(value) if grouped else values.size
+        flat = stderr * math.sqrt(spent) <= 10 * ROUNDING * size
+        if flat and stderr:
+            stderr = max(stderr, math.ulp(size))  # what is left is rounding, which need not cancel
         constant = values.low == values.high and self.f.is_constant()
 
         found: list[str] = []

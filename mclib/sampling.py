@@ -176,9 +176,9 @@ def rejection_sample(
             accepted, tried = accepted + len(kept[-1]), tried + size
             if accepted + 10 < LEAST_ACCEPTANCE * tried:  # the 10 allows for bad luck
                 raise ValueError(
-                    f"Almost nothing is accepted: {accepted:,} of {tried:,} proposals. Lower bound "
-                    "if it is larger than it need be, or choose a q closer to density. In many "
-                    "dimensions there may be no such q."
+                    f"Almost nothing is accepted: {accepted:,} of {tried:,} proposals. Reduce "
+                    "bound if it is larger than it need be, or choose a q closer to density. In "
+                    "many dimensions there may be no such q."
                 )
     samples = np.concatenate(kept)[:n]
     samples.flags.writeable = False

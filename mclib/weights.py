@@ -10,11 +10,18 @@ from mclib.tally import dot
 
 
 def log_ratio(log_p: Array, log_q: Array) -> Array:
-    """log(p / q) at points drawn from q. A point that rounding put where q is 0 gets no weight."""
+    """log(p / q) at points drawn from q. The odd point that has no ratio gets no weight."""
     with np.errstate(invalid="ignore"):
         log_w = log_p - log_q
-    if not log_w.max() < np.inf:
-        log_w[~(log_w < np.inf)] = -np.inf
+    if not (log_w.max() < np.inf and log_q.max() < np.inf):
+        lost = ~((log_w < np.inf) & (log_q < np.inf))
+        if lost.sum() > max(len(lost) / 1000, 1):
+            raise ValueError(
+                "Many points from q round to a place where its density is infinite or zero, so "
+                "their weights cannot be found. Choose a q that is less sharply peaked there, or "
+                "change variables."
+            )
+        log_w[lost] = -np.inf
     return log_w
 
 

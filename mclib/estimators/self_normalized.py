@@ -7,7 +7,7 @@ import numpy as np
 
 from mclib import diagnostics
 from mclib.estimate import Estimate
-from mclib.inputs import DEFAULT_N, Array, Function, Seed
+from mclib.inputs import DEFAULT_N, Function, Seed
 from mclib.integrand import Integrand
 from mclib.measures import as_proposal
 from mclib.probes import Probes
@@ -48,9 +48,7 @@ def self_normalized(
     """
     run = Run("self-normalised", f, as_proposal(q), n, rng)
     proposal, target = run.p, Integrand(log_p, "log_p", is_log=True)
-    probes = Probes(
-        None, lambda x: _off_range(target, x), [proposal], proposal.log_density, run.n, run.rng
-    )
+    probes = Probes(None, target.at_probes, [proposal], proposal.log_density, run.n, run.rng)
     sums, weights = JointTally(2), WeightTally()
     values, residuals = Tally(), Tally()
     mu = 0.0
@@ -90,11 +88,3 @@ def self_normalized(
         log_normalizer=log_z,
         log_normalizer_stderr=sums.spread(np.array([0, 1])) / divisor,
     )
-
-
-def _off_range(target: Integrand, x: Array) -> Array:
-    """log_p at probes, which may lie where its author never meant it to be called."""
-    try:
-        return target.unchecked(x)
-    except (ArithmeticError, LookupError, ValueError):
-        return np.full(len(x), -np.inf)

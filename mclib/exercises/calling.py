@@ -17,6 +17,10 @@ from mclib.exercises.verdict import NotAttempted, NotYet
 from mclib.inputs import Array, describe
 
 GIVE_UP = 10  # seconds after which code is taken to be stuck
+NOT_FINITE = (
+    "Your result contains NaN or infinity. Look for a division by zero, an overflow, or the root "
+    "or logarithm of a negative number."
+)
 _NOT_THEIRS = (
     str(Path(__file__).parents[1]),
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
@@ -58,7 +62,10 @@ def explain(error: BaseException) -> str:
     """Describe an exception, and where in the student's code it arose."""
     place = their_line(error)
     if isinstance(error, _Stuck):
-        return f"Your code was stopped after {GIVE_UP} seconds. Does every loop end?{place}"
+        return (
+            f"Your code was stopped after {GIVE_UP} seconds. Does every loop end? If so it may be "
+            f"right but slow: work on whole arrays, and build distributions outside loops.{place}"
+        )
     said = traceback.format_exception_only(error)[-1].strip()
     if "ellipsis" in said:
         return f"There is still a `...` to fill in.{place}"
@@ -82,8 +89,8 @@ def call(answer: Any, args: Sequence[Any], model: Any) -> Any:
     return result
 
 
-def as_floats(result: Any, wanted: str) -> Array:
-    """The student's result as finite floats; `wanted` says what was asked for."""
+def as_floats(result: Any, wanted: str, *, finite: bool = True) -> Array:
+    """The student's result as floats; `wanted` says what was asked for."""
     if isinstance(result, tuple | list) and any(item is ... for item in result):
         raise NotYet("There is still a `...` to fill in.")
     try:
@@ -92,11 +99,8 @@ def as_floats(result: Any, wanted: str) -> Array:
         numbers = np.asarray(result, dtype=float)
     except (TypeError, ValueError):
         raise NotYet(f"I expected {wanted}, and got {describe(result)}.") from None
-    if not np.isfinite(numbers).all():
-        raise NotYet(
-            "Your result contains NaN or infinity. Look for a division by zero, an overflow, or "
-            "the root or logarithm of a negative number."
-        )
+    if finite and not np.isfinite(numbers).all():
+        raise NotYet(NOT_FINITE)
     return numbers
 
 

@@ -15,13 +15,13 @@ import numpy as np
 from scipy import stats
 
 from mclib.estimate import Estimate, plus_minus
-from mclib.exercises.calling import as_floats, call
+from mclib.exercises.calling import NOT_FINITE, as_floats, call
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
 from mclib.inputs import Array
 
-MOST_RUNS, LEAST_RUNS, MODEL_RUNS = 100, 3, 30
-SECONDS = 0.9  # a slow function gets fewer runs, and wider limits to match
+MOST_RUNS, LEAST_RUNS, MODEL_RUNS = 100, 2, 30
+SECONDS = 0.6  # a slow function gets fewer runs, and wider limits to match
 LIMIT = 5.0  # standard errors of the mean of the runs
 RARE = 1e-7  # the chance of a spread outside the chi-squared limits, for normal estimates
 
@@ -56,6 +56,10 @@ class _Runs(NamedTuple):
         return float(np.sqrt(np.mean(self.errors**2)))
 
     @property
+    def finite(self) -> bool:
+        return bool(np.isfinite([self.values, self.errors]).all())
+
+    @property
     def spread(self) -> float:
         return float(self.values.std(ddof=1))
 
@@ -72,9 +76,12 @@ class Estimator:
     cases: Sequence[Case]
     n: int = 400
     slack: float = 1.25
+    n_name: str = "n"  # what the exercise calls that argument
 
     def __call__(self, answer: Any, exercise: Exercise, rng: np.random.Generator) -> str:
         found = self._run(answer, exercise, rng, MOST_RUNS, SECONDS)
+        if not all(runs.finite for runs in found):
+            raise NotYet(self._known_mistake(found, exercise, rng) or NOT_FINITE)
         if all(np.ptp(runs.values) == 0 for runs in found):
             if len(found) > 1 and len({runs.values[0] for runs in found}) == 1:
                 raise NotYet(HARD_CODED)
@@ -111,7 +118,7 @@ class Estimator:
         start = time.monotonic()
         while len(rows) < most:
             arguments = [(*case.args, self.n, rng.spawn(1)[0]) for case in self.cases]
-            rows.append([_pair(call(function, args, exercise.answer)) for args in arguments])
+            rows.append([pair_of(call(function, args, exercise.answer)) for args in arguments])
             if len(rows) >= least and time.monotonic() - start > seconds:
                 break
         return [_Runs(*table) for table in np.transpose(rows, (1, 2, 0))]
@@ -129,12 +136,13 @@ class Estimator:
     def _spread(self, case: Case, runs: _Runs, sd: float) -> str:
         dof = len(runs.values) - 1
         low, high = sd * np.sqrt(stats.chi2.ppf([RARE, 1 - RARE], dof) / dof)
-        if low / self.slack <= runs.spread <= high * self.slack:
+        # Two or three estimates that are counts can well be equal.
+        if (dof < 10 or low / self.slack <= runs.spread) and runs.spread <= high * self.slack:
             return ""
         more = runs.spread > sd
         return (
             f"Your estimates vary {'more' if more else 'less'} than this method's should. For "
-            f"{case.description} with n = {self.n}, their standard deviation is "
+            f"{case.description} with {self.n_name} = {self.n}, their standard deviation is "
             f"{runs.spread:.2g}, against {sd:.2g}. Is it the method asked for, with n samples?"
         )
 
@@ -142,13 +150,14 @@ class Estimator:
         if runs.errors.min() >= 0 and self._alike(runs, sd):
             return ""
         return (
-            f"Your estimate is right, but not its error. For {case.description} with n = {self.n}, "
+            f"Your estimate is right, but not its error. For {case.description} with "
+            f"{self.n_name} = {self.n}, "
             f"you report about {runs.errors.mean():.2g}, and it should be about {sd:.2g}."
         )
 
     def _alike(self, runs: _Runs, error: float) -> bool:
         """Whether the reported errors are about `error`, allowing for their own noise."""
-        reach = self.slack * (1 + 0.5 / math.sqrt(len(runs.errors)))
+        reach = self.slack * (1 + 0.6 / math.sqrt(len(runs.errors)))
         return error / reach <= runs.error <= error * reach
 
     def _wrong_formula(self, found: list[_Runs], sds: list[float]) -> str:
@@ -175,21 +184,28 @@ class Estimator:
         best, message = math.inf, ""
         for mistake in exercise.mistakes:
             wrong = self._run(
-                mistake.answer, exercise, rng, MODEL_RUNS, SECONDS / 10, MODEL_RUNS // 2
+                mistake.answer, exercise, rng, MOST_RUNS, SECONDS / 10, MODEL_RUNS // 2
             )
             if flat and any(np.ptp(runs.values) for runs in wrong):
                 continue
-            gaps = np.array([_gaps(mine, theirs) for mine, theirs in zip(found, wrong)])
+            if [runs.finite for runs in wrong] != [runs.finite for runs in found]:
+                continue
+            usable = [trio for trio in zip(self.cases, found, wrong) if trio[1].finite]
+            if not usable:
+                continue
+            gaps = np.array([_gaps(mine, theirs) for _, mine, theirs in usable])
             # A wrong estimate is named whatever its error bar, which may be wrong in its own way.
-            biased = any(
-                abs(runs.values.mean() - case.exact)
-                > LIMIT * runs.spread / math.sqrt(len(runs.values))
-                or np.mean(runs.values > case.exact) in (0, 1)
-                for case, runs in zip(self.cases, wrong)
-            )
-            if gaps[:, : 2 if biased else 3].max() < 1 and np.minimum(gaps, 3).sum() < best:
-                best, message = np.minimum(gaps, 3).sum(), mistake.message
+            biased = any(_off_centre(runs, case.exact) for case, _, runs in usable)
+            distance = np.sum(np.minimum(gaps, 1) ** 2)
+            if gaps[:, : 2 if biased else 3].max() < 1 and distance < best:
+                best, message = distance, mistake.message
         return message
+
+
+def _off_centre(runs: _Runs, exact: float) -> bool:
+    """Whether the mean is far from the truth, or every run is to one side of it."""
+    far = abs(runs.values.mean() - exact) > LIMIT * runs.spread / math.sqrt(len(runs.values))
+    return bool(far or np.mean(runs.values > exact) in (0, 1))
 
 
 def _gaps(one: _Runs, other: _Runs) -> list[float]:
@@ -200,7 +216,8 @@ def _gaps(one: _Runs, other: _Runs) -> list[float]:
     if np.ptp(one.values) == np.ptp(other.values) == 0:
         return [0.0 if math.isclose(one.values[0], other.values[0]) else math.inf, 0.0, 0.0]
     centre = abs(stats.ranksums(one.values, other.values).statistic) / 4.5
-    spreads = [np.abs(runs.values - np.median(runs.values)) for runs in (one, other)]
+    middle = np.median(np.concatenate([one.values, other.values]))
+    spreads = [np.abs(runs.values - middle) for runs in (one, other)]
     errors = [np.median(np.abs(runs.errors)) + 1e-300 for runs in (one, other)]
     return [
         centre,
@@ -209,11 +226,12 @@ def _gaps(one: _Runs, other: _Runs) -> list[float]:
     ]
 
 
-def _pair(result: Any) -> Array:
+def pair_of(result: Any) -> Array:
+    """A student's result as [estimate, standard error], finite or not."""
     if isinstance(result, Estimate):
         result = result.value, result.stderr
     wanted = "two numbers, the estimate and its standard error"
-    numbers = as_floats(result, wanted).ravel()
+    numbers = as_floats(result, wanted, finite=False).ravel()
     if len(numbers) != 2:
         raise NotYet(f"Your function should return {wanted}. It returned {len(numbers):,}.")
     return numbers

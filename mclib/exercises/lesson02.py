@@ -143,7 +143,9 @@ Exercise(
             Case("normal terms, 3 a run", (special.ndtri, 0, 3), 2 * stats.t.cdf(1.96, 2) - 1),
             _step_case(0.1, 15),
             _step_case(0.02, 30),
-        ]
+        ],
+        n=200,
+        n_name="repeats",
     ),
     answer=coverage,
     reasoning=(
@@ -176,6 +178,12 @@ Exercise(
         Mistake(
             "Your intervals reach only one standard error each way.",
             _share(lambda error, stderr, n: np.abs(error) <= stderr),
+        ),
+        Mistake(
+            "Your share is right, but its error counts the points in a run. Each run is one term.",
+            lambda f, exact, n, repeats, rng: np.multiply(
+                coverage(f, exact, n, repeats, rng), (1, np.sqrt(repeats / n))
+            ),
         ),
     ],
 )

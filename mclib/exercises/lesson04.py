@@ -24,6 +24,20 @@ PLAIN = (
     "That is plain sampling from p. It is unbiased, but it makes no use of the proposal, and its "
     "variance is larger."
 )
+DROPPED = (
+    "You leave out the points whose terms are 0. They were drawn like the rest, so they count in "
+    "the average."
+)
+
+
+def _cube(x: Array) -> Array:
+    return x**3
+
+
+def _without_zeros(f: Function, p: Any, q: Any, n: int, rng: Rng) -> Pair:
+    x = q.rvs(size=n, random_state=rng)
+    x = x[p.pdf(x) > 0]
+    return average(f(x) * p.pdf(x) / q.pdf(x))
 
 
 def importance(f: Function, p: Any, q: Any, n: int, rng: Rng) -> Pair:
@@ -57,6 +71,9 @@ Exercise(
                 (lambda x: x**6, stats.uniform(0, 2), stats.powerlaw(5, 0, 2)),
                 64 / 7,
             ),
+            Case(
+                "E[X³] for X uniform on (0, 1)", (_cube, stats.uniform(), stats.norm(1, 0.4)), 1 / 4
+            ),
         ],
         n=200,
     ),
@@ -74,6 +91,7 @@ Exercise(
         Mistake(UPSIDE_DOWN, _weighted_by(lambda p, q: q / p)),
         Mistake(NO_WEIGHTS, _weighted_by(lambda p, q: 1)),
         Mistake(PLAIN, _weighted_by(lambda p, q: 1, from_p=True)),
+        Mistake(DROPPED, _without_zeros),
         Mistake(
             "Your weights are for points from q, but your points are drawn from p.",
             _weighted_by(lambda p, q: p / q, from_p=True),
@@ -144,12 +162,12 @@ Exercise(
     "04_design",
     Target(_variance_on_wavy, 1000, "variance at N = 100"),
     answer=stats.triang(1, loc=0, scale=20),
-    code="answer = stats.triang(1, loc=0, scale=20)  # the density θ/200; variance 689",
+    code="answer = stats.triang(1, loc=0, scale=20)  # the density x/200; variance 689",
     reasoning=(
-        "|f|·p rises towards θ = 20 and stops dead there, which no normal can imitate. A density "
+        "|f|·p rises towards x = 20 and stops dead there, which no normal can imitate. A density "
         "that rises in a straight line does, and wastes no points outside the interval. It is 0 "
-        "at θ = 0, but so is f. Copying the cubic is a step too far: near 0 the sine dominates f, "
-        "and a q proportional to θ³ gives infinite variance."
+        "at x = 0, but so is f. Copying the cubic is a step too far: near 0 the sine dominates f, "
+        "and a q proportional to x³ gives infinite variance."
     ),
     hints=[
         "Look at the grey shape in the explorer. Where does a normal waste its points?",
@@ -179,6 +197,11 @@ def _survival_with(drawn: int, weighted: int, power: int = 1) -> Any:
         return average((x >= t) * (scale * np.exp(x / scale - x)) ** power)
 
     return estimator
+
+
+def _survivors_only(t: float, rate: float, n: int, rng: Rng) -> Pair:
+    x = rng.exponential(1 / rate, n)
+    return average(np.exp((rate - 1) * x[x >= t]) / rate)
 
 
 Exercise(
@@ -226,6 +249,7 @@ Exercise(
         Mistake(UPSIDE_DOWN, _survival_with(-1, -1, power=-1)),
         Mistake(NO_WEIGHTS, _survival_with(-1, -1, power=0)),
         Mistake(PLAIN, _survival_with(0, 0)),
+        Mistake(DROPPED, _survivors_only),
     ],
 )
 
@@ -262,6 +286,7 @@ Exercise(
                 (_bump, stats.norm(), 1, 0.16),
                 math.exp(-8 / 17) / math.sqrt(17),
             ),
+            Case("E[X³] for X uniform on (0, 1)", (_cube, stats.uniform(), 1, 0.16), 1 / 4),
         ],
         n=200,
     ),
@@ -292,6 +317,12 @@ Exercise(
             _normal_with(1, 1),
         ),
         Mistake(NO_WEIGHTS, _normal_with(0.5, 0.5, power=0)),
+        Mistake(
+            DROPPED,
+            lambda f, p, mean, variance, n, rng: _without_zeros(
+                f, p, stats.norm(mean, variance**0.5), n, rng
+            ),
+        ),
         Mistake(
             PLAIN, lambda f, p, mean, variance, n, rng: average(f(p.rvs(size=n, random_state=rng)))
         ),

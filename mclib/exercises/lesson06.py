@@ -257,6 +257,7 @@ Exercise(
         [
             Case("E[cos X], X normal, in 10 strata", (np.cos, stats.norm(0, 2), 10), math.exp(-2)),
             Case("E[√X], X exponential, in 4 strata", (np.sqrt, stats.expon(), 4), math.gamma(1.5)),
+            Case("E[X²⁰], X uniform, in 8 strata", (lambda x: x**20, stats.uniform(), 8), 1 / 21),
         ]
     ),
     answer=by_quantiles,
@@ -276,6 +277,11 @@ Exercise(
         _in_quantiles(_TOO_LARGE, _with_error(_unsquared)),
         _in_quantiles(_WHOLE_BUDGET, _with_error(_whole_budget)),
         _in_quantiles(_NO_MASSES, _with_error(_no_masses)),
+        _in_quantiles(
+            "Your estimate is right, but you average the strata's standard deviations. It is "
+            "their variances that add.",
+            lambda y, w: (y.mean(), y.std(axis=1, ddof=1).mean() / np.sqrt(y.size)),
+        ),
         _in_quantiles(_SUMMED, lambda y, w: _combine(y, np.ones(len(w)))),
         _in_quantiles(_PLAIN, _combine, stratify=False),
     ],

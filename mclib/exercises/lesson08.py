@@ -36,6 +36,11 @@ def _ratio(weights: Any, summary: Any = None) -> Any:
     return estimator
 
 
+def _as_if_from_p(w: Array, y: Array) -> Pair:
+    estimate = np.average(y, weights=w)
+    return estimate, np.sqrt(np.average((y - estimate) ** 2, weights=w) / len(y))
+
+
 Exercise(
     "08_self_normalized",
     Estimator(
@@ -54,6 +59,11 @@ Exercise(
                 "E[cos X] for a standard normal, with 2,000 taken from log_p",
                 (np.cos, lambda x: -2000 - x**2 / 2, stats.norm(0, 3)),
                 math.exp(-0.5),
+            ),
+            Case(
+                "E[X] for a normal far narrower than q",
+                (np.positive, lambda x: -2 * (x - 1) ** 2, stats.norm(1, 4)),
+                1,
             ),
         ],
         n=300,
@@ -91,6 +101,11 @@ Exercise(
         Mistake(
             "Your estimate is right, but your error is that of an unweighted average of f.",
             _ratio(np.subtract, lambda w, y: (np.average(y, weights=w), average(y)[1])),
+        ),
+        Mistake(
+            "Your estimate is right, but your error is the spread of f under p, over √n. That "
+            "would suit n draws from p itself; unequal weights change what these are worth.",
+            _ratio(np.subtract, _as_if_from_p),
         ),
     ],
 )

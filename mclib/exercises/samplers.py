@@ -27,8 +27,8 @@ SECONDS = 0.6  # a slow function gets fewer runs, and wider limits to match
 LIMIT = 2.6
 
 DEPENDENT = (
-    "Your samples have the right distribution, but each depends on the one before. They should be "
-    "independent: do not sort them, space them evenly or repeat them."
+    "Your samples have the right distribution, but they are not independent. Each needs its own "
+    "random numbers: do not sort them, space them evenly, repeat them or share one uniform."
 )
 
 
@@ -55,8 +55,7 @@ class Sampler:
             if fault := _misfit(law, runs.ravel()):
                 raise NotYet(self._known_mistake(found, exercise, rng) or fault)
         for law, runs in zip(self.laws, found):
-            u = law.cdf(runs.ravel()) - 0.5  # uniform, with variance 1/12
-            if abs(12 * np.mean(u[1:] * u[:-1])) > 5 / math.sqrt(len(u)):
+            if _dependent(np.reshape(law.cdf(runs.ravel()), runs.shape)):
                 raise NotYet(DEPENDENT)
         return f"On {len(self.laws)} test cases your samples follow the right distribution."
 
@@ -90,6 +89,16 @@ class Sampler:
             if gap < best:
                 best, message = gap, mistake.message
         return message
+
+
+def _dependent(u: Array) -> bool:
+    """Whether uniform draws, one call in each row, repeat, follow each other or move together."""
+    z = (u - 0.5) * math.sqrt(12)
+    repeated = len(np.unique(u)) < 0.98 * u.size
+    serial = abs(np.mean(z[:, 1:] * z[:, :-1])) > 5 / math.sqrt(z.size)
+    together = np.sum(np.mean(z**2 - 1, axis=1) ** 2) * u.shape[1] / 0.8  # z² has variance 0.8
+    shifted = np.sum(z.mean(axis=1) ** 2) * u.shape[1]
+    return bool(repeated or serial or max(together, shifted) > stats.chi2.isf(1e-6, len(u)))
 
 
 def _misfit(law: Law, draws: Array) -> str:

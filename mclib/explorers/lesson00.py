@@ -23,7 +23,7 @@ class QuarterCircle(Explorer):
         "Left: random points in a square, coloured by whether they fall inside a quarter circle. "
         "Right: the estimate of pi settling towards the exact value as points are added."
     )
-    LEAST, MOST = 10, 5000
+    LEAST, MOST = 10, 10_000
     SIGMA = np.sqrt(np.pi * (4 - np.pi))
 
     def __init__(self, *, seed: Seed = 0, **settings: Any) -> None:

@@ -28,6 +28,8 @@ RC = {
     "figure.dpi": 100,
     "figure.facecolor": "white",  # opaque, so that it reads the same in a dark theme
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.08,
     "font.size": 12,
     "axes.titlesize": 13,
     "axes.titlelocation": "left",

@@ -27,7 +27,8 @@ def test_the_published_solution_passes_as_displayed(name):
 
 
 @pytest.mark.parametrize("name", EXERCISES)
-def test_differently_written_answers_pass(name):
+def test_differently_written_answers_pass(name, clock):
+    clock.tick = 0.2  # many are slow loops, and get only a few runs
     assert RIGHT[name]
     for answer in RIGHT[name]:
         verdict = mc.check(name, answer, rng=1)

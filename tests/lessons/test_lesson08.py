@@ -114,3 +114,11 @@ def test_the_least_variance_of_a_self_normalised_indicator():
     halves = stats.rv_histogram(([1, 1], [0, 0.01, 1]), density=False)
     found = mc.theory.self_normalized(lambda x: x < 0.01, np.zeros_like, halves, points=[0.01])
     assert found.variance / 0.01**2 == pytest.approx(4 * 0.99**2)
+
+
+def test_an_elite_of_one_half_stalls_short_of_the_threshold():
+    theta = 1.0
+    for _ in range(500):
+        level = stats.gamma(10, scale=theta).median()
+        theta = stats.gamma(11).sf(level) / stats.gamma(10).sf(level)  # E[S | S ≥ level] / 10
+    assert level < 40

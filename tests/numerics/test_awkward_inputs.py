@@ -70,7 +70,9 @@ def test_a_function_of_one_number(method, f, exact):
 
 
 @each(ON_A_BOX)
-@pytest.mark.parametrize("f", [lambda x: x[0] * x[1], np.prod, lambda x: math.prod(x)])
+@pytest.mark.parametrize(
+    "f", [lambda x: x[0] * x[1], np.prod, math.prod, lambda x: x @ [1, 0] * np.sum(x * [0, 1])]
+)
 def test_a_function_of_one_point(method, f):
     assert_near(method(f, mc.Box([0, 0], [1, 1]), n=2000, rng=0), 1 / 4)
 
@@ -83,6 +85,51 @@ def test_a_function_of_one_point_when_n_equals_the_dimension(d):
             for f in (lambda x: x[0] * x[1], lambda x: x[:, 0] * x[:, 1])
         )
     assert one.value == many.value
+
+
+def test_a_random_function_is_still_called_on_blocks():
+    noise = np.random.default_rng(1)
+    estimate = mc.integrate(lambda x: x[:, 0] + noise.normal(size=len(x)), [0, 0], 1, rng=0)
+    assert_near(estimate, 1 / 2)
+    assert "tip" not in estimate.details
+
+
+def test_a_function_of_several_arguments_is_told_the_convention():
+    with pytest.raises(TypeError, match=r"one argument.*\(n, d\)"):
+        mc.integrate(lambda x, y: x * y, [0, 0], 1)
+
+
+@pytest.mark.parametrize(
+    ("f", "exact"),
+    [
+        (
+            lambda k: (k + 1000) ** 7,
+            mc.theory.plain(lambda k: (k + 1000.0) ** 7, stats.poisson(3)).mean,
+        ),
+        (lambda k: 2**-k, math.exp(-1.5)),
+        (lambda k: math.comb(k, 2), 4.5),
+        (lambda k: k & 1, (1 - math.exp(-6)) / 2),
+    ],
+)
+def test_whole_numbers_neither_wrap_round_nor_lose_their_uses(f, exact):
+    assert_near(mc.plain(f, stats.poisson(3), rng=0), exact)
+
+
+def test_a_probe_too_remote_for_f_is_passed_over():
+    def logistic(x):
+        return math.exp(x) / (1 + math.exp(x)) ** 2
+
+    assert_near(mc.importance(logistic, mc.Box(-np.inf, np.inf), stats.laplace(0, 10), rng=0), 1)
+
+
+def test_points_that_round_on_to_an_infinite_density_are_not_dropped_in_silence():
+    with pytest.raises(ValueError, match="density is infinite"):
+        mc.importance(np.positive, stats.beta(0.5, 0.5), stats.beta(0.05, 0.05), rng=0)
+
+
+def test_rounding_noise_is_neither_a_tail_nor_a_miss():
+    low, high = mc.antithetic(lambda z: z**3, Z, rng=0).interval()
+    assert -1e-12 < low <= 0 <= high < 1e-12
 
 
 @each(ON_A_BOX)

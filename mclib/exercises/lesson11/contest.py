@@ -8,9 +8,9 @@ import numpy as np
 from scipy import stats
 
 from mclib import asian
-from mclib.estimate import Estimate, plus_minus
+from mclib.estimate import plus_minus
 from mclib.exercises.calling import as_floats, call
-from mclib.exercises.estimators import HARD_CODED, LIMIT, RARE, RESEEDED
+from mclib.exercises.estimators import HARD_CODED, LIMIT, RARE, RESEEDED, pair_of
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
 from mclib.inputs import Array
@@ -19,10 +19,14 @@ BUDGET, TARGET = 4096, 800  # evaluations of f; the variance gain to beat
 STRIKE, OTHER_STRIKE = 50, 55
 LEAST_RUNS = 5  # an error bar from a few replicates is itself noisy, so several are averaged
 
-PLAIN = "Your entry is unbiased, but hardly better than plain sampling. Have you used the control?"
+PLAIN = (
+    "Your entry is unbiased, but hardly better than plain sampling. Have you used the control? If "
+    "you have, with importance weights, keep the constant g_mean out from under them."
+)
 CONTROL_ONLY = (
     "By its own error bar, your entry does about as well as the control alone. Combine that with a "
-    "second method. If you have, and your points are dependent, does the error bar allow for it?"
+    "second method. Not every pairing helps: mirror images do little for f − g. And if your points "
+    "are dependent, the error bar must allow for it."
 )
 NO_MEAN = "You have estimated only what is left after the control is subtracted, not the price."
 OVERSPENT = "Your entry evaluates f at more than n points. Pilot runs and mirror images count too."
@@ -79,12 +83,7 @@ def _runs(
         result = call(answer, (f, g, g_mean, BUDGET, rng.spawn(1)[0]), exercise.answer)
         if spent > BUDGET:
             raise NotYet(OVERSPENT)
-        if isinstance(result, Estimate):
-            result = result.value, result.stderr
-        wanted = "two numbers, the estimate and its standard error"
-        rows.append(as_floats(result, wanted).ravel())
-        if len(rows[-1]) != 2:
-            raise NotYet(f"Your function should return {wanted}. It returned {len(rows[-1]):,}.")
+        rows.append(as_floats(pair_of(result), "two numbers"))
     return np.transpose(rows)
 
 

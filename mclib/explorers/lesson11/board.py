@@ -21,7 +21,7 @@ Entry = Callable[[np.random.Generator], Any]
 BIAS_LIMIT = 5  # standard errors of the mean of the runs
 RARE = 1e-5  # the chance that honest error bars are found too small, or too large
 _MANY = 10**9  # the n of an entry that returns two numbers, which makes its interval normal
-_CONSTANT = "no score: never varies"
+_CONSTANT, _BIASED = "no score: never varies", "no score: biased"
 
 
 def scoreboard(
@@ -102,7 +102,7 @@ def _fault(runs: Replicates, truth: float) -> str:
     if math.sqrt(runs.variance) <= ROUNDING * abs(mean):
         return _CONSTANT
     if abs(mean - truth) > BIAS_LIMIT * math.sqrt(runs.variance / len(runs)):
-        return "no score: biased"
+        return _BIASED
     # The reported variance is noisy too. Eight replicates a run give it seven degrees of freedom.
     low, high = stats.f.ppf([RARE, 1 - RARE], dof, 7 * len(runs)) * _reported(runs)
     if not low <= runs.variance <= high:
@@ -112,7 +112,10 @@ def _fault(runs: Replicates, truth: float) -> str:
 
 def _draw(names: list[str], runs: dict[str, Replicates], truth: float) -> Figure:
     faults = {name: _fault(r, truth) for name, r in runs.items()}
-    variances = {name: r.variance if faults[name] else _reported(r) for name, r in runs.items()}
+    variances = {
+        name: _reported(r) if faults[name] in ("", _BIASED) else r.variance
+        for name, r in runs.items()
+    }
     figure, panels = plt.subplots(1, 3, sharey=True, figsize=(9.6, 1.5 + 0.42 * len(names)))
     bars: list[list[float]] = [[], [], []]
     for place, name in enumerate(names):

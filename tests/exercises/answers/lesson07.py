@@ -61,3 +61,19 @@ WRONG = {
     ],
     "07_gibbs_sweeps": [(2500, "independent"), (497_500, "two steps")],
 }
+
+
+def padded(h, q, c, n, rng):
+    x = q.rvs(size=n, random_state=rng)
+    return rng.choice(x[rng.random(n) * c * q.pdf(x) < h(x)], n)
+
+
+def one_uniform_a_batch(h, q, c, n, rng):
+    kept = []
+    while len(kept) < n:
+        x = q.rvs(size=n, random_state=rng)
+        kept += list(x[rng.random() * c * q.pdf(x) < h(x)])
+    return kept[:n]
+
+
+WRONG["07_rejection_bug"] += [(padded, "not independent"), (one_uniform_a_batch, "Your samples")]
