@@ -9,7 +9,7 @@ import sys
 from typing import NamedTuple
 
 import mclib as mc
-from benchmarks.calibration_cases import BENIGN, HARD, INVISIBLE, Case
+from benchmarks.calibration_cases import BENIGN, BORDERLINE, HARD, INVISIBLE, Case
 
 SIZES = (1_000, 10_000)
 
@@ -51,6 +51,7 @@ def main() -> int:
     for title, cases, headings, cells in (
         ("Benign", BENIGN, three[:2], benign_cells),
         ("Hard", HARD, three, hard_cells),
+        ("Borderline", BORDERLINE, three, hard_cells),
         ("Invisible", INVISIBLE, three, lambda rates: hard_cells(rates, limit=1)),
     ):
         columns = [f"n = {n:,}: {headings[0]}" + " | ".join(["", *headings[1:]]) for n in SIZES]

@@ -76,6 +76,12 @@ BENIGN = {
     "Sobol: sine product, d = 4": case(mc.quasi, SINES.f, SINES.p, exact=1),
     "Halton: sine product, d = 4": case(mc.quasi, SINES.f, SINES.p, engine="halton", exact=1),
     "Latin: sine product, d = 4": case(mc.quasi, SINES.f, SINES.p, engine="latin", exact=1),
+    # Those marked * played no part in choosing the thresholds.
+    "plain: √(1 − x²) *": case(mc.integrate, lambda x: np.sqrt(1 - x * x), 0, 1, exact=math.pi / 4),
+    "plain: mean of Gamma(½) *": case(mc.plain, np.positive, stats.gamma(0.5), exact=0.5),
+    "plain: ball in 5 dimensions *": case(
+        mc.integrate, lambda x: total(x**2) < 1, [-1] * 5, 1, exact=8 * math.pi**2 / 15),
+    "importance: Z⁴, q = t(3) *": case(mc.importance, lambda z: z**4, Z, stats.t(3), exact=3),
 }
 
 HARD = {
@@ -116,6 +122,24 @@ HARD = {
     "Sobol: x^−0.6": case(mc.quasi, singular.f, U, exact=singular.exact),
     "Sobol: 1{x < 0.3}": case(mc.quasi, lambda x: x < 0.3, U, exact=0.3),
     "Sobol: lifetime": case(mc.quasi, lifetime.f, T, exact=lifetime.exact),
+    "plain: mean of Pareto(1.3) *": case(mc.plain, np.positive, stats.pareto(1.3), exact=1.3 / 0.3),
+    "plain: Z¹⁰ *": case(mc.plain, lambda z: z**10, Z, exact=945),
+    "plain: x^2000 *": case(mc.plain, lambda x: x**2000, U, exact=1 / 2001),
+    "plain: ball in 14 dimensions *": case(
+        mc.integrate, lambda x: total(x**2) < 1, [-1] * 14, 1, exact=math.pi**7 / 5040),
+    "importance: T, q = Exp(mean 0.3) *": case(
+        mc.importance, np.positive, T, stats.expon(0, 0.3), exact=1),
+    "importance: 1/(1 + x²), q = N(0, 1) *": case(
+        mc.importance, lambda x: 1 / (1 + x * x), mc.Box(-np.inf, np.inf), Z, exact=math.pi),
+}
+
+# False alarms: the intervals nearly hold, but at n = 1,000 the sample looks like a hard one.
+BORDERLINE = {
+    "plain: exp(Z)": case(mc.plain, np.exp, Z, exact=math.exp(0.5)),
+    "plain: Z⁴": case(mc.plain, lambda z: z**4, Z, exact=3),
+    "control variates: cos Z by Z²": case(
+        mc.control_variates, np.cos, Z, np.square, 1, exact=math.exp(-0.5)),
+    "stratified: √T, 50 strata": case(mc.stratified, np.sqrt, T, 50, exact=math.gamma(1.5)),
 }
 
 # What no diagnostic can see: the sample looks like that of a benign problem.

@@ -55,7 +55,12 @@ def tail_index(terms: Tally) -> float:
     """
     tail = terms.tail
     outside = max(int(np.count_nonzero(tail > 0.7 * terms.sd)), 25)
-    return pareto_index(tail[-int(min(outside, terms.n / 5, 3 * math.sqrt(terms.n))) - 1 :])
+    count = int(min(outside, terms.n / 5, 3 * math.sqrt(terms.n)))
+    index = pareto_index(tail[-count - 1 :])
+    if index > 0.4 and count >= 45:
+        # Terms piled up at the foot of the tail inflate the fit, so the outer third must agree.
+        index = min(index, pareto_index(tail[-(count // 3) - 1 :]) + 0.4)
+    return index
 
 
 def no_hits(values: Tally, *, counted: bool) -> list[str]:

@@ -5,7 +5,7 @@ Each engine splits a budget into sets of `points` points. Its `pieces` are array
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.stats import qmc
@@ -34,20 +34,28 @@ class Sobol:
         self.sets = n // self.points
 
     def pieces(self, label: str) -> Pieces:
-        # Fewer bits build faster, but SciPy needs 13 for a thousand dimensions.
-        net = qmc.Sobol(self.dim, bits=max(self.bits, 14), rng=self.rng)
         spare = 32 - self.bits  # of a coordinate's 32 binary digits, those within a cell
         shifts = self._words(self.dim, self.sets, 1)
         step = 1 << (max(block_size(self.dim) // self.sets, 1).bit_length() - 1)
+        next_cells, done = self._net(), 0
         for size in blocks(self.points * self.sets, step * self.sets, label):
-            cells = (net.random(size // self.sets).T * self.points).astype(np.uint32, order="C")
-            digits = self._words(self.dim, self.sets, cells.shape[1])
+            count = size // self.sets
+            digits = self._words(self.dim, self.sets, count)
             digits >>= self.bits
-            digits |= cells[:, None, :] << spare
+            digits |= next_cells(done, count)[:, None, :] << spare
             digits ^= shifts
             u = digits + 0.5
             u *= 2.0**-32
-            yield u.transpose(1, 2, 0), net.num_generated == self.points
+            done += count
+            yield u.transpose(1, 2, 0), done == self.points
+
+    def _net(self) -> Callable[[int, int], Array]:
+        """A function that gives the cells of the net's next points, with shape (d, count)."""
+        if self.dim == 1:  # on a line, a net is simply every cell once
+            return lambda done, count: np.arange(done, done + count, dtype=np.uint32)[None]
+        # Fewer bits build faster, but SciPy needs 13 for a thousand dimensions.
+        net = qmc.Sobol(self.dim, bits=max(self.bits, 14), rng=self.rng)
+        return lambda _, count: (net.random(count).T * self.points).astype(np.uint32, order="C")
 
     def _words(self, *shape: int) -> Array:
         """Random 32-bit words, drawn two at a time."""

@@ -18,7 +18,7 @@ from benchmarks.speed.timing import Row, interleaved, ms
 from mclib.inputs import Array, Function
 from mclib.problems import smooth
 
-SEEDS = 100
+SEEDS = 200, 30  # at small budgets, and at large ones
 Method = Callable[[Function, int, int, int], float]  # (f on shape (n, d), d, budget, seed)
 
 
@@ -78,9 +78,9 @@ def _bracket(method: Method, f: Function, d: int, exact: float, target: float) -
     previous, n = math.inf, 32
     while True:
         squares: list[float] = []
-        while len(squares) < SEEDS:
+        while len(squares) < SEEDS[n > 20_000]:
             squares.append((method(f, d, n, len(squares)) / exact - 1) ** 2)
-            if len(squares) == 8 and np.mean(squares) > (5 * target) ** 2:
+            if len(squares) == 8 and np.mean(squares) > (3 * target) ** 2:
                 break  # far off; no need for precision
         error = math.sqrt(np.mean(squares))
         if error <= target:

@@ -33,7 +33,7 @@ def _kernel_times(kind: Any) -> dict[str, float]:
         "ours": lambda: setattr(slider, "index", next(mine)),
         "interact": lambda: kernel_step(plain, main.values[next(theirs)]),
     }
-    return interleaved(rivals, rounds=2 * len(stops))
+    return interleaved(rivals, rounds=len(stops))
 
 
 def kernel_time() -> Iterator[Row]:

@@ -18,7 +18,7 @@ def run_all() -> Iterator[Row]:
     notebooks = {path.stem: read_notebook(path) for path in lesson_paths()}
     notebooks["least"] = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(LEAST)])
     times = interleaved(
-        {name: partial(execute, book) for name, book in notebooks.items()}, rounds=2
+        {name: partial(execute, book) for name, book in notebooks.items()}, rounds=1
     )
     least = times.pop("least")
     slowest = max(times, key=times.__getitem__)

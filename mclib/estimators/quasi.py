@@ -43,7 +43,7 @@ def quasi(
     >>> import numpy as np
     >>> from scipy import stats
     >>> quasi(np.exp, stats.uniform(), rng=1)  # exactly 1.718281828
-    1.7182919 ± 0.0000048
+    1.7182929 ± 0.0000045
     """
     make = ENGINES[as_option(engine, "engine", ENGINES)]
     least = as_count(replicates, "replicates", most=MAX_REPLICATES)
