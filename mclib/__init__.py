@@ -13,6 +13,7 @@ True
 
 from mclib import problems, sampling, theory
 from mclib.alerts import ReliabilityWarning, quiet
+from mclib.comparison import compare
 from mclib.estimate import Estimate
 from mclib.estimators.antithetic import antithetic
 from mclib.estimators.control import control_variates
@@ -26,7 +27,7 @@ from mclib.estimators.quasi import quasi
 from mclib.estimators.self_normalized import self_normalized
 from mclib.estimators.stratified import stratified
 from mclib.exercises.registry import check, hint, solution
-from mclib.experiments import compare, replicate
+from mclib.experiments import replicate
 from mclib.measures import Box
 from mclib.sampling import rejection_sample
 

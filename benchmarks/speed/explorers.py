@@ -16,7 +16,7 @@ from benchmarks.speed.timing import Row, faster, interleaved, ms
 from mclib.course.handout import find_browser
 from mclib.explorers import Explorer
 from mclib.explorers.catalogue import all_explorers
-from mclib.explorers.frame import _View
+from mclib.explorers.view import View
 
 MAIN = ("lesson01.Darts", "lesson04.Proposal", "lesson06.Strata")
 
@@ -26,7 +26,7 @@ def _kernel_times(kind: Any) -> dict[str, float]:
     plain: Explorer = kind()
     plain.set()
     main = next(iter(ours.controls.values()))
-    slider = _View(ours, ours._render()[0]).inputs[main.name]
+    slider = View(ours, ours._render()[0]).inputs[main.name]
     stops = sorted({round(i * (len(main.values) - 1) / 6) for i in range(7)})
     mine, theirs = itertools.cycle(stops), itertools.cycle(stops)
     rivals = {

@@ -10,13 +10,13 @@ from PIL import Image
 
 from mclib.explorers import Choice
 from mclib.explorers.catalogue import all_explorers
-from mclib.explorers.frame import _View
+from mclib.explorers.view import View
 
 EXPLORERS = all_explorers()
 
 
 def live(explorer):
-    explorer._view = _View(explorer, explorer._render()[0])
+    explorer._view = View(explorer, explorer._render()[0])
     explorer.set()
     return explorer._view
 

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from mclib.alerts import quiet
+from mclib.comparison import Comparison, Row
 from mclib.estimate import ROUNDING, Estimate
-from mclib.experiments import Comparison, Replicates, Row
+from mclib.experiments import Replicates
 from mclib.explorers.pictures import show
 from mclib.explorers.style import COLORS, GREY, INK, PALE, RED
 from mclib.inputs import Seed, as_count, as_generator, as_number, describe
@@ -42,18 +43,7 @@ def scoreboard(
         raise ValueError(f"The first entry, {first!r}, sets the scale, so it must be random.")
     alt = f"Bars of variance, measured time and their product for: {', '.join(map(str, entries))}."
     show(alt, _draw(list(entries), runs, truth))
-    rows = {
-        name: Row(
-            mean=float(r.values.mean()),
-            variance=r.variance,
-            seconds=r.seconds,
-            cost=r.variance * r.seconds,
-            coverage=r.coverage(truth),
-            warned=float(r.warned.mean()),
-        )
-        for name, r in runs.items()
-    }
-    return Comparison(rows, timed=False)
+    return Comparison({name: Row.of(r, truth) for name, r in runs.items()}, timed=False)
 
 
 def _take_turns(
