@@ -52,7 +52,11 @@ class Slider(Control):
         spec: str = ",.6g",
         redraws: bool = False,
     ) -> None:
-        steps = [v if isinstance(v, int) else round(v, 12) + 0 for v in np.asarray(values).tolist()]
+        exact = np.asarray(values)
+        digits = 12 - min(
+            int(np.log10(np.abs(exact).max() or 1)), 0
+        )  # drops the noise of np.arange
+        steps = [round(v, digits) + 0 for v in exact.tolist()]
         options = {format(v, ",d" if isinstance(v, int) else spec): v for v in steps}
         if len(options) != len(steps):
             raise ValueError(f"The values of {name} must differ when written as {spec!r}.")

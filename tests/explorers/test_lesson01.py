@@ -25,6 +25,7 @@ def test_darts_take_the_students_function():
     text = lesson01.Darts(math.sin, 0, math.pi).set(n=3000)
     assert "exact: 2 " in text
     assert OFF_AXES not in text
+    assert "exact: 5e-21" in lesson01.Darts(lambda x: 1e-20 * x).set()
     with pytest.raises(ValueError, match="never negative"):
         lesson01.Darts(np.cos, 0, 3)
 
