@@ -115,6 +115,7 @@ def compare(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import mclib as mc
     >>> table = compare({
     ...     "plain": lambda rng: mc.integrate(np.exp, 0, 1, n=100, rng=rng),

@@ -4,6 +4,7 @@ import ast
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -63,6 +64,10 @@ def start(project, *arguments):
         capture_output=True,
         encoding="utf-8",
         start_new_session=True,  # so that the backend's signal reaches only start.py and pip
+        # A test run started in the background inherits a shell's indifference to Ctrl-C.
+        preexec_fn=None
+        if os.name == "nt"
+        else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
 
