@@ -65,9 +65,9 @@ class Run:
 
         `terms` are the numbers whose spread makes the error, and `values` those of f itself, if
         they differ. If the terms are `grouped`, unequal spreads among the groups would pose as a
-        tail, so the tail is sought in the values. `warnings` are the method's own.
-        `hit_value` is what one hit is worth, where
-        hits are binomial. `exact_if_flat` says that the method's design explains a zero variance.
+        tail, so the tail is sought in the values. `warnings` are the method's own. `hit_value` is
+        what one hit is worth, where hits are binomial. `exact_if_flat` says that the method's
+        design explains a zero variance.
         """
         values = values or terms
         spent = self.n if spent is None else spent
@@ -77,10 +77,11 @@ class Run:
         flat = stderr * math.sqrt(spent) <= 10 * ROUNDING * size
         if flat and stderr:
             stderr = max(stderr, math.ulp(size))  # what is left is rounding, which need not cancel
-        constant = values.low == values.high and self.f.is_constant()
+        # A constant f is integrated exactly, unless the estimate is 0 where the constant is not.
+        constant = flat and self.f.is_constant() and (value or self.f.function(0.0) == 0)
 
         found: list[str] = []
-        if self.p.mass and not (constant and flat and (value or self.f.function(0.0) == 0)):
+        if self.p.mass and not constant:
             if not values.hits:
                 found = diagnostics.no_hits(values, counted=hit_value is not None)
             elif not flat:

@@ -75,10 +75,10 @@ def weight_findings(
     if terms.carriers < diagnostics.FEW_CARRIERS:  # uneven weights are harmless if f evens them
         warnings += diagnostics.collapsed_weights(weights.ess, weights.n)
     # Equal terms are the aim of a good proposal, unless that proposal is just p again.
-    reweighted = abs(run.p.mass * math.exp(min(-weights.log_unit, 700))) != 1
+    reweighted = not math.isclose(abs(run.p.mass), math.exp(min(weights.log_unit, 700)))
     return {
         "warnings": warnings,
-        "exact_if_flat": reweighted or weights.ess < weights.n,
+        "exact_if_flat": reweighted or not math.isclose(weights.ess, weights.n),
         "ess": weights.ess,
         "probes": probes.n,
     }

@@ -41,6 +41,7 @@ def test_every_estimator_warns_of_a_heavy_tail(name):
         ("No misses", mc.plain, (lambda t: t < 25, T)),
         ("No misses", mc.plain, (lambda t: 5 + 1e12 * (t > 25), T)),
         ("No misses", mc.importance, (lambda t: t < 25, T, T)),
+        ("No misses", mc.importance, (lambda t: t > 1e-9, mc.Box(0, 7), mc.Box(0, 7))),
         ("No spread", mc.antithetic, (lambda x: x < 0.5 + 1e-9, U)),
         ("No spread", mc.stratified, (lambda x: x < 0.5 + 1e-9, U, 2)),
         ("No spread", mc.stratified, (lambda x: np.floor(4 * x + 1e-9), U, 4)),
