@@ -196,7 +196,7 @@ class CrossEntropy(Explorer):
         controls = [
             Slider("rounds", "Rounds done", range(self.ROUNDS + 1), 2),
             Slider("elite", "Elite share", [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5], 0.1),
-            Slider("threshold", "Threshold γ", range(20, 61, 10), 40, redraws=True),
+            Slider("threshold", "Threshold", range(20, 61, 10), 40, redraws=True),
         ]
         super().__init__(controls, seed, **settings)
 
