@@ -5,8 +5,9 @@ import inspect
 import signal
 import sysconfig
 import threading
+import time
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -87,6 +88,15 @@ def call(answer: Any, args: Sequence[Any], model: Any) -> Any:
             raise NotAttempted
         raise NotYet("Your function returned None. Is a `return` missing?")
     return result
+
+
+def repeat(once: Callable[[], Any], least: int, most: int, seconds: float) -> list[Any]:
+    """The results of `most` calls, or of as few as `least` if they take longer than `seconds`."""
+    end = time.monotonic() + seconds
+    results = [once() for _ in range(least)]
+    while len(results) < most and time.monotonic() < end:
+        results.append(once())
+    return results
 
 
 def as_floats(result: Any, wanted: str, *, finite: bool = True) -> Array:

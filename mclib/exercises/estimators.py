@@ -6,7 +6,6 @@ does is named. Nothing depends on how the function is written or how it draws it
 """
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -15,7 +14,7 @@ import numpy as np
 from scipy import stats
 
 from mclib.estimate import Estimate, plus_minus
-from mclib.exercises.calling import NOT_FINITE, as_floats, call
+from mclib.exercises.calling import NOT_FINITE, as_floats, call, repeat
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
 from mclib.inputs import Array
@@ -114,13 +113,11 @@ class Estimator:
         seconds: float = math.inf,
         least: int = LEAST_RUNS,
     ) -> list[_Runs]:
-        rows: list[list[Array]] = []
-        start = time.monotonic()
-        while len(rows) < most:
+        def once() -> list[Array]:
             arguments = [(*case.args, self.n, rng.spawn(1)[0]) for case in self.cases]
-            rows.append([pair_of(call(function, args, exercise.answer)) for args in arguments])
-            if len(rows) >= least and time.monotonic() - start > seconds:
-                break
+            return [pair_of(call(function, args, exercise.answer)) for args in arguments]
+
+        rows = repeat(once, least, most, seconds)
         return [_Runs(*table) for table in np.transpose(rows, (1, 2, 0))]
 
     def _bias(self, case: Case, runs: _Runs, sd: float) -> str:

@@ -5,7 +5,6 @@ the two are too far apart, a known mistake whose draws look like the student's i
 """
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from mclib.exercises.calling import as_floats, call
+from mclib.exercises.calling import as_floats, call, repeat
 from mclib.exercises.estimators import RESEEDED
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
@@ -61,14 +60,12 @@ class Sampler:
 
     def _run(self, function: Any, exercise: Exercise, rng: np.random.Generator) -> Array:
         """Draws, with shape (laws, runs, n)."""
-        rows: list[list[Array]] = []
-        start = time.monotonic()
-        while len(rows) < MOST_RUNS:
+
+        def once() -> list[Array]:
             arguments = [(*law.args, self.n, rng.spawn(1)[0]) for law in self.laws]
-            rows.append([self._draws(call(function, args, exercise.answer)) for args in arguments])
-            if len(rows) >= LEAST_RUNS and time.monotonic() - start > SECONDS:
-                break
-        return np.transpose(rows, (1, 0, 2))
+            return [self._draws(call(function, args, exercise.answer)) for args in arguments]
+
+        return np.transpose(repeat(once, LEAST_RUNS, MOST_RUNS, SECONDS), (1, 0, 2))
 
     def _draws(self, result: Any) -> Array:
         result = result.samples if isinstance(result, Accepted) else result

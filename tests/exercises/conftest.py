@@ -17,6 +17,5 @@ class Clock:
 def clock(monkeypatch):
     """Judges give a slow answer fewer runs. With this clock, the machine's load cannot matter."""
     clock = Clock()
-    for module in ("estimators", "samplers", "lesson11.contest"):
-        monkeypatch.setattr(f"mclib.exercises.{module}.time", SimpleNamespace(monotonic=clock))
+    monkeypatch.setattr("mclib.exercises.calling.time", SimpleNamespace(monotonic=clock))
     return clock

@@ -1,7 +1,6 @@
 """The judge of a student's own estimator of the Asian call: any method, within a budget."""
 
 import math
-import time
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy import stats
 
 from mclib import asian
 from mclib.estimate import plus_minus
-from mclib.exercises.calling import as_floats, call
+from mclib.exercises.calling import as_floats, call, repeat
 from mclib.exercises.estimators import HARD_CODED, LIMIT, RARE, RESEEDED, pair_of
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
@@ -65,7 +64,7 @@ def _runs(
     seconds: float,
 ) -> Array:
     """A row of estimates and a row of their standard errors. A slow entry gets fewer runs."""
-    spent = 0
+    spent, g_mean = 0, asian.geometric_price(strike)
 
     def f(z: Any) -> Array:
         nonlocal spent
@@ -76,15 +75,15 @@ def _runs(
     def g(z: Any) -> Array:
         return asian.call(np.exp(asian.LOG_MEAN + _points(z) @ asian.LOADINGS), strike)
 
-    rows: list[Array] = []
-    end, g_mean = time.monotonic() + seconds, asian.geometric_price(strike)
-    while len(rows) < LEAST_RUNS or (len(rows) < most and time.monotonic() < end):
+    def once() -> Array:
+        nonlocal spent
         spent = 0
         result = call(answer, (f, g, g_mean, BUDGET, rng.spawn(1)[0]), exercise.answer)
         if spent > BUDGET:
             raise NotYet(OVERSPENT)
-        rows.append(as_floats(pair_of(result), "two numbers"))
-    return np.transpose(rows)
+        return as_floats(pair_of(result), "two numbers")
+
+    return np.transpose(repeat(once, LEAST_RUNS, most, seconds))
 
 
 def _points(z: Any) -> Array:
