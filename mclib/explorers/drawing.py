@@ -47,6 +47,11 @@ def segments(x0: Any, y0: Any, x1: Any, y1: Any) -> tuple[Array, Array]:
     return np.column_stack([x0, x1, gap]).ravel(), np.column_stack([y0, y1, gap]).ravel()
 
 
+def log_counts(low: int, high: int, count: int) -> Array:
+    """Up to `count` distinct whole numbers from low to high, evenly spaced on a log axis."""
+    return np.unique(np.geomspace(low, high, count).round().astype(int))
+
+
 def running_mean(y: Array) -> Array:
     """The mean of the first 1, 2, ... values, along the last axis."""
     return np.cumsum(y, axis=-1) / np.arange(1, y.shape[-1] + 1)

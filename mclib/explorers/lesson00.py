@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mclib.explorers.controls import Slider, sizes
-from mclib.explorers.drawing import exact_line, legend_below, running_mean
+from mclib.explorers.drawing import exact_line, legend_below, log_counts, running_mean
 from mclib.explorers.frame import Explorer, Settings
 from mclib.explorers.readout import Line, Result, mean_of
 from mclib.explorers.style import BLUE, COLORS, INK, PALE
@@ -64,7 +64,7 @@ class QuarterCircle(Explorer):
         size = float(np.clip(70 / np.sqrt(n), 2, 6))
         self.hits.set(data=(x[inside], y[inside]), markersize=size)
         self.misses.set(data=(x[~inside], y[~inside]), markersize=size)
-        counts = np.unique(np.geomspace(self.LEAST, n, 300).round().astype(int))
+        counts = log_counts(self.LEAST, n, 300)
         self.path.set_data(counts, self.estimates[counts - 1])
         self.now.set_data([n], [self.estimates[n - 1]])
         note = f"typical error by theory: {self.SIGMA / np.sqrt(n):.2g}"

@@ -11,12 +11,19 @@ from scipy import special, stats
 
 import mclib as mc
 from mclib.explorers.controls import Choice, Slider, sizes
-from mclib.explorers.drawing import exact_line, legend_below, padded, running_mean, segments
+from mclib.explorers.drawing import (
+    exact_line,
+    legend_below,
+    log_counts,
+    padded,
+    running_mean,
+    segments,
+)
 from mclib.explorers.frame import Explorer, Settings
 from mclib.explorers.pictures import show
 from mclib.explorers.readout import Line, Result, mean_of
 from mclib.explorers.style import COLORS, GREY, INK, PALE
-from mclib.inputs import Array, Function, Seed, as_generator
+from mclib.inputs import Function, Seed, as_generator
 from mclib.integrand import Integrand
 from mclib.measures import Box, as_measure
 from mclib.problems import Problem, power, singular, smooth
@@ -27,13 +34,9 @@ PLAIN, MISS = COLORS["plain"], COLORS["miss"]
 PROBLEMS = {"smooth": smooth, "power": power, "singular": singular}
 
 
-def _log_counts(low: int, high: int, count: int) -> Array:
-    return np.unique(np.geomspace(low, high, count).round().astype(int))
-
-
 def running_means(seed: Seed = 0) -> None:
     """Show twenty running means on *smooth*, inside the funnel of two standard errors."""
-    ns = _log_counts(1, 10_000, 400)
+    ns = log_counts(1, 10_000, 400)
     means = running_mean(smooth.f(as_generator(seed).random((20, ns[-1]))))[:, ns - 1]
     reach = 2 * np.sqrt(smooth.variance / ns)
     figure, axes = plt.subplots()
@@ -49,7 +52,7 @@ def running_means(seed: Seed = 0) -> None:
 
 def error_rate(seed: Seed = 0) -> None:
     """Show the measured relative error against N on log axes, beside σ/(I√N)."""
-    rng, ns = as_generator(seed), _log_counts(3, 3000, 10)
+    rng, ns = as_generator(seed), log_counts(3, 3000, 10)
     figure, axes = plt.subplots()
     for problem, marker in ((power, "s"), (smooth, "o")):
         means = running_mean(problem.f(rng.random((300, ns[-1]))))[:, ns - 1]
@@ -89,7 +92,7 @@ def skewed_misses(seed: Seed = 0) -> None:
 
 def heavy_tails(seed: Seed = 0) -> None:
     """Show running means of terms with no variance, and of terms with no mean."""
-    rng, ns = as_generator(seed), _log_counts(100, 100_000, 900)
+    rng, ns = as_generator(seed), log_counts(100, 100_000, 900)
     figure, (left, right) = plt.subplots(1, 2)
     for axes, terms in (
         (left, singular.f(1 - rng.random((6, ns[-1])))),
