@@ -30,6 +30,8 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 RECORD = VENV / "workbook-setup.json"
+# The extras of pyproject.toml, each named for the command that needs it, and what they include.
+BRINGS = {"book": {"slides"}, "homework": {"slides"}, "test": {"slides", "book", "homework"}}
 
 
 class SetupError(Exception):
@@ -143,10 +145,12 @@ def set_up(extras: set[str]) -> None:
         create_environment()
         record = read_record()
     installed = set(record.get("extras", []))
-    if "test" in installed:
-        installed.add("slides")
+    current = record.get("files") == fingerprint()
+    for extra in installed & set(BRINGS):
+        # An earlier release's extras brought nothing but the slides.
+        installed |= BRINGS[extra] if current else {"slides"}
     usable = record.get("folder") == str(ROOT) and extras <= installed
-    if usable and record.get("files") == fingerprint():
+    if usable and current:
         return
     can_wait = usable and "test" not in extras  # then a start with no network should not dawdle
     try:
@@ -187,7 +191,7 @@ def main(arguments: list[str]) -> None:
     if arguments == ["update"]:
         arguments.append(str(ROOT / "workbook"))
     try:
-        set_up_alone({command} & {"slides", "test"})
+        set_up_alone({"homework" if command == "mark" else command} & {"slides", *BRINGS})
     except (SetupError, OSError) as error:
         say(str(error))
         sys.exit("start.py: the set-up failed. Once that is mended, run the same command again.")

@@ -55,7 +55,9 @@ class Environment:
 def lower_bounds() -> list[str]:
     """Each bound as an exact pin, so that one which cannot be installed is an error."""
     extras = PROJECT["optional-dependencies"]
-    wanted = PROJECT["dependencies"] + extras["slides"] + extras["test"]
+    wanted = sum(
+        (extras[x] for x in ("slides", "book", "homework", "test")), PROJECT["dependencies"]
+    )
     return [requirement.replace(">=", "==") for requirement in wanted if ">=" in requirement]
 
 

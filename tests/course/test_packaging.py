@@ -10,6 +10,7 @@ from packaging.utils import canonicalize_name
 from tools.environments import PROJECT, PYTHONS, ROOT, environments, lower_bounds
 
 EXTRAS = PROJECT["optional-dependencies"]
+FOR_USERS = PROJECT["dependencies"] + EXTRAS["slides"] + EXTRAS["book"] + EXTRAS["homework"]
 
 
 def versions(requirements):
@@ -38,7 +39,7 @@ def test_constraints_pin_every_dependency_once(python, system, machine):
         assert exact.operator == "=="
         if not pin.marker or pin.marker.evaluate(where):
             assert pins.setdefault(canonicalize_name(pin.name), exact.version) == exact.version
-    wanted = versions(PROJECT["dependencies"] + EXTRAS["slides"] + EXTRAS["test"] + EXTRAS["dev"])
+    wanted = versions(FOR_USERS + EXTRAS["test"] + EXTRAS["dev"])
     del wanted[PROJECT["name"]]
     for name, allowed in wanted.items():
         assert pins[name] in allowed
@@ -57,6 +58,8 @@ def test_the_same_pythons_are_supported_everywhere():
 
 def test_the_lowest_environment_holds_whatever_a_user_installs_to_one_version():
     lowest = versions(lower_bounds())
-    for name, allowed in versions(PROJECT["dependencies"] + EXTRAS["slides"]).items():
+    wanted = versions(FOR_USERS)
+    del wanted[PROJECT["name"]]
+    for name, allowed in wanted.items():
         (exact,) = lowest.get(name, allowed)
         assert exact.operator == "==" and exact.version in allowed, f"{name} needs a lower bound"
