@@ -75,11 +75,15 @@ class Estimate:
     binomial: Binomial | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        details = {key: _frozen(item) for key, item in self.details.items()}
-        plain = {"value": float(self.value), "stderr": float(self.stderr)}
-        vars(self).update(plain, warnings=tuple(self.warnings), details=_Details(details))
+        details = dict(self.details)
+        for key, item in details.items():
+            if isinstance(item, _NUMPY):
+                details[key] = _frozen(item)
+        own = vars(self)
+        own["value"], own["stderr"] = float(self.value), float(self.stderr)
+        own["warnings"], own["details"] = tuple(self.warnings), _Details(details)
         if "hit_value" in details and not self.binomial:  # as version 1 pickled it
-            vars(self)["binomial"] = Binomial(details["hits"], self.n, details["hit_value"])
+            own["binomial"] = Binomial(details["hits"], self.n, details["hit_value"])
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """Return a confidence interval: value ± t × stderr, with t from Student's distribution.
@@ -242,8 +246,6 @@ def _exponent(scientific: str) -> int:
 
 
 def _frozen(item: Any) -> Any:
-    if not isinstance(item, _NUMPY):
-        return item
     if isinstance(item, np.ndarray):
         item = item.copy()
         item.flags.writeable = False

@@ -27,6 +27,12 @@ class Box:
     """
 
     def __init__(self, a: Any, b: Any) -> None:
+        self.a: Any
+        self.b: Any
+        if type(a) in (int, float) and type(b) in (int, float) and abs(a) < 1e300 > abs(b):
+            self.a, self.b, self.dim = float(a), float(b), 1  # the usual case, at once
+            self._ends = [(self.a, self.b)]
+            return
         lows, highs = _corner(a, "a"), _corner(b, "b")
         if len(lows) != len(highs) and np.ndim(a) and np.ndim(b):
             raise ValueError(
@@ -35,8 +41,8 @@ class Box:
         self.dim = as_count(max(len(lows), len(highs)), "dimension", least=1, most=MAX_DIMENSION)
         lows, highs = lows * (self.dim // len(lows)), highs * (self.dim // len(highs))
         self._ends = list(zip(lows, highs))
-        self.a: Any = lows[0] if self.dim == 1 else tuple(lows)
-        self.b: Any = highs[0] if self.dim == 1 else tuple(highs)
+        self.a = lows[0] if self.dim == 1 else tuple(lows)
+        self.b = highs[0] if self.dim == 1 else tuple(highs)
 
     @property
     def volume(self) -> float:
@@ -55,8 +61,6 @@ class Box:
 
 
 def _corner(bounds: Any, name: str) -> list[float]:
-    if type(bounds) in (int, float) and abs(bounds) < 1e300:  # the usual case, at once
-        return [float(bounds)]
     try:
         return as_numbers(bounds, name).tolist()
     except TypeError as error:

@@ -25,9 +25,10 @@ def blocks(total: int, size: int, label: str) -> Iterator[int]:
     A run that has lasted `PATIENCE` seconds, with as long again to go, keeps a line of progress
     on standard error, unless the environment variable MCLIB_PROGRESS is 0.
     """
-    if 0 < total <= size:
-        yield total
-        return
+    return iter((total,)) if 0 < total <= size else _many_blocks(total, size, label)
+
+
+def _many_blocks(total: int, size: int, label: str) -> Iterator[int]:
     _keep_freed_memory()
     start = time.monotonic()
     due, shown, done = PATIENCE, False, 0

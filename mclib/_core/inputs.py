@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Collection
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,10 +79,24 @@ def as_option(value: Any, name: str, options: Collection[str]) -> str:
     return value
 
 
+class _KnownSeed(np.random.SeedSequence):
+    """Remembers a seed's hash, which is much of a small run: a lesson gives all calls one seed."""
+
+    _hashes: ClassVar[dict[tuple[Any, ...], Array]] = {}
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Array:
+        key = (self.entropy, self.spawn_key, n_words, dtype)
+        if (words := self._hashes.get(key)) is None:
+            if len(self._hashes) > 100:
+                self._hashes.clear()
+            words = self._hashes[key] = super().generate_state(n_words, dtype)
+        return words.copy()
+
+
 def as_generator(rng: Seed) -> np.random.Generator:
     """Return a generator for a seed or None; a generator is returned as it is."""
     try:
-        return np.random.default_rng(rng)
+        return np.random.default_rng(_KnownSeed(rng) if type(rng) is int else rng)
     except (TypeError, ValueError) as error:
         raise type(error)(
             "rng must be a seed (a whole number, 0 or more), a numpy.random.Generator or None, "

@@ -58,6 +58,7 @@ class Integrand:
         y[needed] = self(x[needed])
         return y
 
+    @np.errstate(all="ignore")
     def unchecked(self, x: Array) -> Array:
         """Return one float for each point, letting NaN and infinity through."""
         if len(x) == 0:
@@ -65,13 +66,12 @@ class Integrand:
         if x.ndim == 2 and len(x) == x.shape[1]:
             # On a square block, x[0] * x[1] would have the right shape and the wrong meaning.
             return np.concatenate([self.unchecked(x[:-1]), self.unchecked(x[-1:])])
-        with np.errstate(all="ignore"):
-            if x.dtype.kind == "i" and not self._needs_integers:
-                try:
-                    return self._evaluate(x.astype(float))
-                except Exception:
-                    self._needs_integers = True
-            return self._evaluate(x)
+        if x.dtype.kind == "i" and not self._needs_integers:
+            try:
+                return self._evaluate(x.astype(float))
+            except Exception:
+                self._needs_integers = True
+        return self._evaluate(x)
 
     @property
     def unguarded(self) -> Function:

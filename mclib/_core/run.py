@@ -67,7 +67,7 @@ class Run:
         """Add the shared diagnostics to the method's own `warnings`, and build the `Estimate`."""
         value, stderr, dof = answer
         pareto_k = diagnostics.tail_index(evidence.values if evidence.grouped else evidence.terms)
-        details |= {"dof": dof, "pareto_k": pareto_k, "carriers": evidence.terms.carriers}
+        details.update(dof=dof, pareto_k=pareto_k, carriers=evidence.terms.carriers)
         size = abs(value) if evidence.grouped else evidence.values.size
         flat = stderr * math.sqrt(self.n) <= 10 * ROUNDING * size
         if flat and stderr:

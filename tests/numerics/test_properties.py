@@ -1,12 +1,16 @@
 """What must hold for any input."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.random import default_rng
 
 import mclib as mc
 from mclib._core.allocation import apportion
+from mclib._core.inputs import as_generator
 from mclib._core.tally import TAIL_SIZE, GroupTally, JointTally, Tally
 from mclib._core.weights import WeightTally
 from tests.numerics.methods import ON_A_BOX, ON_THE_UNIT
@@ -116,3 +120,11 @@ def test_merged_columns_and_weights_equal_two_passes(cuts, seed):
         weights.add(block[0] - 5000)
     assert joint.root.T @ joint.root / 2999 == pytest.approx(np.cov(y))
     assert weights.ess == pytest.approx(np.exp(y[0]).sum() ** 2 / np.exp(2 * y[0]).sum())
+
+
+@pytest.mark.parametrize("seed", [0, 7, 2**70])
+def test_a_seed_gives_numpys_own_streams_however_often_it_is_used(seed):
+    def draws(rng):
+        return [stream.random() for stream in (rng, *rng.spawn(2), pickle.loads(pickle.dumps(rng)))]
+
+    assert draws(as_generator(seed)) == draws(as_generator(seed)) == draws(default_rng(seed))
