@@ -3,14 +3,15 @@
 import asyncio
 import contextlib
 import copy
+import functools
 import threading
 
 import numpy as np
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from mclib.explorers import Choice, Explorer, Slider
 from mclib.explorers.catalogue import all_explorers
+from mclib.explorers.frame.lettering import Stamper
 from mclib.explorers.lesson04 import Proposal
 
 EXPLORERS = all_explorers()
@@ -18,11 +19,11 @@ ELSEWHERE = {}
 
 
 def drawn_afresh(explorer):
-    """What plain Matplotlib draws for the same sample and settings, with nothing kept or shared."""
+    """What is drawn for the same sample and settings, with nothing kept and no shortcuts."""
     fresh = type(explorer)(seed=copy.deepcopy(explorer._before_sample))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mclib.explorers.frame.canvas.SharedAgg", FigureCanvasAgg)
-        patch.setattr("mclib.explorers.frame.canvas.quick_ticks", contextlib.nullcontext)
+        patch.setattr("mclib.explorers.frame.lettering._shared", functools.cache(Stamper))
+        patch.setattr("mclib.explorers.frame.canvas.shortcuts", contextlib.nullcontext)
         fresh._apply(vars(explorer.settings))
         return fresh._render()
 

@@ -15,8 +15,9 @@ from PIL import Image
 
 from mclib._core.inputs import Array
 from mclib.explorers.frame import style
+from mclib.explorers.frame.lettering import SharedAgg
 from mclib.explorers.frame.pictures import pixels
-from mclib.explorers.frame.shortcuts import SharedAgg, quick_ticks
+from mclib.explorers.frame.shortcuts import shortcuts
 
 ARROWS = ((0, "<", ">"), (1, "v", "^"))  # for each coordinate: the markers for too low and too high
 
@@ -35,7 +36,7 @@ class Canvas:
         for axes in self.figure.axes:
             _number_plainly(axes.xaxis)
             _number_plainly(axes.yaxis)
-        with quick_ticks(self.figure):
+        with shortcuts(self.figure):
             self.agg.draw()
         self.figure.set_layout_engine("none")
         for axes in self.figure.axes:
