@@ -153,9 +153,9 @@ class Explorer(Watched):
         self._before_sample = self._canvas = None
         return self._render()
 
-    def _live(self) -> Panel:
+    def _live(self, shown: Display | None = None) -> Panel:
         """The widgets, which are made when they are first wanted, showing the present settings."""
-        shown, resample = self._render(), self._resample if self.resamples else None
+        shown, resample = shown or self._render(), self._resample if self.resamples else None
         self._panel = self._panel or Panel(shown, self.alt, self._move, resample, self._look_ahead)
         self._panel.show(shown)
         return self._panel
@@ -222,8 +222,8 @@ class Explorer(Watched):
         if projection.is_for_slides():
             display({FRAMES_TYPE: self._frames()}, raw=True)
             return
-        *_, image, lines = self._render()
-        display(self._live().bundle(), raw=True)
+        *_, image, lines = shown = self._render()
+        display(self._live(shown).bundle(), raw=True)
         assert self._canvas is not None
         with mpl.rc_context(style.RC):  # type: ignore[arg-type]
             display_still(self._canvas.paint_finely(STILL_DPI), self.alt, image.width)

@@ -70,7 +70,7 @@ class Panel:
             )
             self.button.on_click(lambda _: self._home.run(lambda: self._answer(resample)))
             row.append(self.button)
-        self.picture = widgets.Image(value=_jpeg(first.image), format="jpeg")
+        self.picture = widgets.Image(format="jpeg")
         self.picture.layout = {"width": "960px", "max_width": "100%", "margin": "4px 0"}
         self.picture.add_class("mc-picture")
         self.readout = widgets.HTML(layout={"min_height": "5em", "max_width": "960px"})
