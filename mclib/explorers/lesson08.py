@@ -132,6 +132,7 @@ class Mixture(Explorer):
         ]
         self._ends = self._adaptive(0), self._adaptive(1)  # one proposal needs no heuristic
         self._theory: dict[str, Array] = {}
+        self._rule_fits = False
         super().__init__(controls, seed, **settings)
 
     def _split(self, share: float) -> dict[str, Any]:
@@ -162,7 +163,11 @@ class Mixture(Explorer):
             parts = self._integrand(x) * votes / votes.sum(axis=1, keepdims=True)
             seconds = np.where(q > 0, parts**2 / q, 0) @ dx
             variances = ((seconds - (parts @ dx) ** 2) / c).sum(axis=1)
-        if math.isclose(variances[0], self._adaptive(shares[0], heuristic), rel_tol=1e-6):
+        # The heuristics differ by a bounded factor, so one check of the rule serves for both.
+        self._rule_fits = self._rule_fits or math.isclose(
+            variances[0], self._adaptive(shares[0], heuristic), rel_tol=1e-6
+        )
+        if self._rule_fits:
             return variances
         return np.array([self._adaptive(share, heuristic) for share in shares])
 

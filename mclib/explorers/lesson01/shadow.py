@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mclib._core.inputs import Array, Seed
-from mclib.explorers import floor
+from mclib.explorers import floor, patterns
 from mclib.explorers.frame.controls import Slider
 from mclib.explorers.frame.explorer import Explorer, Settings
 from mclib.explorers.frame.pictures import show
@@ -104,5 +104,5 @@ class Shadow(Explorer):
 
 @cache
 def _on_a_grid(n: int) -> Array:
-    side = (np.arange(math.isqrt(n), dtype=np.float32) + 0.5) / math.isqrt(n)
-    return floor.terms(np.stack(np.meshgrid(side, side), axis=-1).reshape(n, 1, 1, 2)).mean(axis=0)
+    points = patterns.grid(2, 1, n, np.random.default_rng())  # a grid draws no random numbers
+    return floor.terms(points.T[:, None]).mean(axis=0)

@@ -17,6 +17,7 @@ from mclib.explorers.fixed_rule import normal_density
 from mclib.explorers.frame.controls import Choice, Slider, sizes
 from mclib.explorers.frame.drawing import (
     exact_line,
+    fix_ticks,
     legend_below,
     log_counts,
     padded,
@@ -122,6 +123,7 @@ class _ManyRuns(Explorer):
     """Many independent runs of plain Monte Carlo, each read off at every N on the slider."""
 
     RUNS, MOST = 2000, 1000
+    BLOCK = 10  # terms of each run that are drawn at once, few enough to stay in the cache
 
     def __init__(
         self, f: Function | None, p: Any, sliders: list[Slider], seed: Seed, **settings: Any
@@ -143,26 +145,35 @@ class _ManyRuns(Explorer):
         self.stream = int(rng.integers(2**63))
 
     def before_background(self, settings: Settings) -> None:
-        """Find `means` and `errors`, with a row for each N and a column for each run."""
+        """Start the runs. `means` and `errors` have a row for each N and a column for each run."""
         self.problem = problem = self.problems[settings.problem]
-        p = as_measure(problem.p)
-        x = p.sample(self.RUNS * self.MOST, np.random.default_rng(self.stream))
-        terms = p.mass * Integrand(problem.f)(x).reshape(self.MOST, self.RUNS)
-        self.first = terms[:, 0].copy()
-        pieces = np.split(terms - problem.exact, self.ns[:-1])
-        sums = np.cumsum([piece.sum(axis=0) for piece in pieces], axis=0)
-        squares = np.cumsum([np.square(piece).sum(axis=0) for piece in pieces], axis=0)
-        n = self.ns[:, None]
-        self.means = problem.exact + sums / n
-        self.errors = np.sqrt(np.maximum(squares - sums**2 / n, 0) / np.maximum(n - 1, 1) / n)
+        self._f, self._p = Integrand(problem.f), as_measure(problem.p)
+        self._rng, self._sums = np.random.default_rng(self.stream), np.zeros((2, self.RUNS))
+        self.first = np.zeros(0)  # the terms of the first run
+        self.means, self.errors = np.empty((2, len(self.ns), self.RUNS))
         self.finite = bool(np.isfinite(problem.variance))
-        if self.finite:
-            self.scales = np.sqrt(problem.variance / self.ns)
-        else:  # the standard deviation of a normal curve with the same interquartile range
-            self.scales = stats.iqr(self.means, axis=1, scale="normal")
+        self.scales = np.sqrt(problem.variance / self.ns)
 
     def row(self, n: int) -> int:
+        """Carry the runs on to n terms, if they have fewer, and return the row for that N."""
+        while (done := len(self.first)) < n:
+            row = int(np.searchsorted(self.ns, done + 1))
+            x = self._p.sample(min(self.BLOCK, self.ns[row] - done) * self.RUNS, self._rng)
+            terms = self._p.mass * self._f(x).reshape(-1, self.RUNS)
+            self.first = np.append(self.first, terms[:, 0])
+            terms -= self.problem.exact
+            self._sums += terms.sum(axis=0), np.einsum("ij,ij->j", terms, terms)
+            if len(self.first) == self.ns[row]:
+                self._read_off(row)
         return int(np.searchsorted(self.ns, n))
+
+    def _read_off(self, row: int) -> None:
+        (sums, squares), n = self._sums, self.ns[row]
+        self.means[row] = self.problem.exact + sums / n
+        self.errors[row] = np.sqrt(np.maximum(squares - sums**2 / n, 0) / max(n - 1, 1) / n)
+        if not self.finite:  # the standard deviation of a normal with the same interquartile range
+            low, high = np.quantile(self.means[row], [0.25, 0.75])
+            self.scales[row] = (high - low) / (2 * special.ndtri(0.75))
 
     def first_run(self, n: int) -> Line:
         exact = self.problem.exact
@@ -202,8 +213,9 @@ class Histogram(_ManyRuns):
 
     def before_background(self, settings: Settings) -> None:
         super().before_background(settings)
+        widest = self.means[self.row(1)]
         reach = self.problem.exact + self.scales[0] * np.array([-2, 2])
-        seen = self.means if self.finite else np.quantile(self.means[0], [0, 0.97])
+        seen = widest if self.finite else np.quantile(widest, [0, 0.97])
         self.limits = steady(*padded(seen, reach, margin=0.03))
 
     def background(self, figure: Figure, settings: Settings) -> None:
@@ -274,13 +286,17 @@ class Intervals(_ManyRuns):
         ]
         super().__init__(f, p, sliders, seed, **settings)
 
+    def before_background(self, settings: Settings) -> None:
+        super().before_background(settings)
+        self.row(self.MOST)  # the coverage is shown at every N
+
     def background(self, figure: Figure, settings: Settings) -> None:
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
         reach = 9 if self.finite else 15
         unit = r"$\sigma/\sqrt{N}$" if self.finite else "the typical error"
         left.set(xlim=(-1, self.SHOWN + 2), ylim=(-reach, reach), xlabel="run")
         left.set(title="The intervals move; the answer does not", ylabel=f"error / ({unit})")
-        left.set_yticks(np.arange(-reach, reach + 1, reach // 3))
+        fix_ticks(left.yaxis, np.arange(-reach, reach + 1, reach // 3))
         right.set(xscale="log", xlim=(4, 1.25 * self.MOST), ylim=(0.2, 1.03), xlabel="samples $N$")
         right.set(title="Is the promise kept?", ylabel="coverage")
         right.yaxis.set_major_formatter(PercentFormatter(1))

@@ -74,9 +74,12 @@ class Scene:
     """The integral of f against p, on a fixed quadrature grid that serves for every proposal.
 
     The grid's panels end at each location, so that an exponential proposal's edge splits none.
+    `plain` is the variance of a term of plain sampling, if that is known already.
     """
 
-    def __init__(self, f: Function, p: Any, ranges: Ranges | None = None) -> None:
+    def __init__(
+        self, f: Function, p: Any, ranges: Ranges | None = None, plain: float | None = None
+    ) -> None:
         self.f, self.p, self.measure = Integrand(f), p, as_measure(p, sampled=False)
         if self.measure.kinds != ("continuous",) or not self.measure.axes:
             raise ValueError("Proposal needs a continuous p in one dimension, or a Box(a, b).")
@@ -99,8 +102,9 @@ class Scene:
 
         self.exact = float(self._parts.sum())
         self.area = float(np.abs(self._parts).sum())  # ∫|f|p
-        finite = math.isfinite(self.measure.mass)
-        self.plain = mc.theory.plain(f, p).variance if finite else math.inf
+        if plain is None:
+            plain = mc.theory.plain(f, p).variance if math.isfinite(self.measure.mass) else math.inf
+        self.plain = plain
 
     def integrand(self, x: Array) -> tuple[Array, Array]:
         """The sign of f·p, and the log of its size. Where f is not finite, it counts as 0."""
@@ -163,4 +167,4 @@ class Scene:
 @cache
 def running_example(name: str) -> Scene:
     problem = getattr(mc.problems, name)
-    return Scene(problem.f, problem.p, RANGES[name])
+    return Scene(problem.f, problem.p, RANGES[name], problem.variance)

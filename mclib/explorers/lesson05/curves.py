@@ -14,7 +14,7 @@ from scipy import special
 import mclib as mc
 from mclib._core.inputs import Array, Function, Seed
 from mclib.explorers.frame.controls import Choice, Slider, sizes
-from mclib.explorers.frame.drawing import exact_line, legend_below, padded, segments
+from mclib.explorers.frame.drawing import exact_line, fix_ticks, legend_below, padded, segments
 from mclib.explorers.frame.explorer import Explorer, Settings
 from mclib.explorers.frame.pictures import show
 from mclib.explorers.frame.readout import Line, Result, mean_of
@@ -252,9 +252,17 @@ class Polynomials(Explorer):
         """
         runs = min(self.MOST_RUNS, self.MOST_POINTS // n)
         u = np.random.default_rng(self.repeats_seed).random((runs, n))
-        y = self.problem.terms(u.ravel()).reshape(u.shape) - self.problem.exact
-        r = np.asarray(np.linalg.qr(np.dstack([self._basis(u), y]), mode="r"))
-        return np.abs(np.cumsum(np.linalg.inv(r[:, :-1, :-1])[:, 0] * r[:, :-1, -1], axis=1))
+        r = np.concatenate([self._factor(part) for part in np.array_split(u, u.size // 5000)])
+        top = np.zeros((runs, self.TOP_K + 1))  # the first row of R's inverse, by substitution
+        for k in range(self.TOP_K + 1):
+            top[:, k] = ((k == 0) - np.einsum("ij,ij->i", top, r[:, :-1, k])) / r[:, k, k]
+        return np.abs(np.cumsum(top * r[:, :-1, -1], axis=1))
+
+    def _factor(self, u: Array) -> Array:
+        """R for the basis and then the terms, in each of a few runs: few enough for the cache."""
+        table = legendre.legvander(2 * u - 1, self.TOP_K + 1)
+        table[..., -1] = self.problem.terms(u.ravel()).reshape(u.shape) - self.problem.exact
+        return np.asarray(np.linalg.qr(table, mode="r"))
 
     def before_background(self, settings: Settings) -> None:
         errors, stderrs = self._errors(settings.n), np.sqrt(self.variances / settings.n)
@@ -278,7 +286,8 @@ class Polynomials(Explorer):
         self.typical = self.line(right, color=CONTROL, label="fitted: median run", **DOTS)
         self.bad = self.line(right, "_", color=CONTROL, mew=2, ms=9, label="worst 1 in 100")
         right.set(yscale="log", ylim=self.limits)
-        right.set(xlabel="number of controls $k$", ylabel="size of the error", xticks=ks[::2])
+        right.set(xlabel="number of controls $k$", ylabel="size of the error")
+        fix_ticks(right.xaxis, ks[::2])
         right.set_title("Too many controls: some runs go wild")
         self.at_k = self.moving(right.axvline(0, color=INK, linestyle=":", linewidth=1))
         legend_below(figure)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import mclib as mc
 from mclib._core.allocation import apportion
 from mclib._core.inputs import Array, Function, Seed
 from mclib.explorers.frame.controls import Choice, Control, Slider, sizes
-from mclib.explorers.frame.drawing import exact_line, legend_below, padded, segments
+from mclib.explorers.frame.drawing import exact_line, fix_ticks, legend_below, padded, segments
 from mclib.explorers.frame.explorer import Explorer, Settings
 from mclib.explorers.frame.readout import Line, Result
 from mclib.explorers.frame.style import COLORS, INK
@@ -135,6 +136,8 @@ class Strata(_Stratified):
         self.problem = UnitProblem(f, p)
         edges = {m: np.linspace(0, 1, m + 1) for m in self.COUNTS}
         self.cuts = {m: (cut, self.problem.moments(cut)[1]) for m, cut in edges.items()}
+        self.floor = 1e-6 * math.sqrt(self.problem.variance)  # an error of 0 is drawn here
+        self.errors = cache(self._errors)
         controls = [
             Slider("strata", "Strata M", self.COUNTS, 10),
             Choice("allocation", "Allocation", ["proportional", "neyman", "backwards"]),
@@ -142,23 +145,18 @@ class Strata(_Stratified):
         ]
         super().__init__(controls, seed, **settings)
 
-    def _errors(self, allocation: str) -> dict[int, Array]:
-        """For each N, the standard error with each number of strata."""
-        variances = [
-            [_design(*cut, allocation, n).variances.sum() for cut in self.cuts.values()]
-            for n in self.SIZES
-        ]
-        return dict(zip(self.SIZES, np.maximum(np.sqrt(variances), self.floor)))
+    def _errors(self, allocation: str, n: int) -> Array:
+        """The standard error with each number of strata."""
+        variances = [_design(*cut, allocation, n).variances.sum() for cut in self.cuts.values()]
+        return np.maximum(np.sqrt(variances), self.floor)
 
     def background(self, figure: Figure, settings: Settings) -> None:
-        self.floor = 1e-6 * math.sqrt(self.problem.variance)  # an error of 0 is drawn here
-        self.errors = self._errors(settings.allocation)
         left, right = figure.subplots(1, 2)
         self._draw_problem(left, "Each stratum has its own samples")
-        errors = np.array(list(self.errors.values()))
+        errors = np.array([self.errors(settings.allocation, self.SIZES[i]) for i in (0, -1)])
         right.set(xscale="log", yscale="log", xlim=(0.9, 56))
         right.set(ylim=(errors.min() / 2, 2.5 * errors.max()), ylabel="standard error")
-        right.set_xticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
+        fix_ticks(right.xaxis, [1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
         right.xaxis.set_minor_formatter(NullFormatter())
         right.set(xlabel="number of strata $M$", title="Narrow strata leave little error")
         self.plain = self.line(right, color=PLAIN, label="plain")
@@ -170,7 +168,7 @@ class Strata(_Stratified):
         design = _design(*self.cuts[settings.strata], settings.allocation, settings.n)
         estimate = self._run(design)
         self.plain.set_data([1, 50], [math.sqrt(self.problem.variance / settings.n)] * 2)
-        self.theory.set_data(self.COUNTS, self.errors[settings.n])
+        self.theory.set_data(self.COUNTS, self.errors(settings.allocation, settings.n))
         self.reported.set_data([settings.strata], [max(estimate.stderr, self.floor)])
         return self._readout(design, estimate)
 

@@ -73,10 +73,11 @@ class Mine(Explorer):
         right.set(xlim=(-COST - 2, VALUE - COST + 2), ylim=(-0.03, 1.03), xlabel="earnings $t$")
         right.set(ylabel=r"$\Pr(e \leq t \mid y)$", title="Steps betray a few heavy weights")
         right.axvline(0, color=GREY, linewidth=1, linestyle=":", label="break-even")
-        color = COLORS["importance" if settings.proposal == "prior" else "plain"]
-        self.found = self.line(right, color=color, linewidth=2.5, label="estimated")
+        self.found = self.line(right, color="none", linewidth=2.5, label="estimated")
         self.exact = self.line(right, "--", color=COLORS["exact"], linewidth=1.3, label="exact")
         legend_below(figure)
+        # The menu changes only the estimate's colour, so its key moves too, and all else is kept.
+        self.key = self.moving(figure.legends[0].get_lines()[1])
 
     def update(self, settings: Settings) -> Iterator[Line]:
         d, n = settings.d, settings.n
@@ -96,6 +97,8 @@ class Mine(Explorer):
             picture.set_data((255 * cells).astype(np.uint8).reshape(SIDE, SIDE, 3)[:side, :side])
         shares, edges = np.histogram(e, 400, (-COST, VALUE - COST), weights=w)
         self.found.set_data(edges, np.append(0, np.cumsum(shares)))
+        for line in (self.found, self.key):
+            line.set_color(COLORS["importance" if settings.proposal == "prior" else "plain"])
         self.exact.set_data(*posterior.earnings_cdf(d))
 
         mean, ess = float(w @ e), float(1 / (w @ w))
