@@ -13,6 +13,7 @@ from benchmarks.speed import accuracy, chains, estimators, explorers, lessons
 PARTS = {
     "browser": explorers.slider_to_picture,
     "kernel": explorers.kernel_time,
+    "menus": explorers.menus,
     "large": estimators.large_call,
     "importance": estimators.importance,
     "small": estimators.small_call,

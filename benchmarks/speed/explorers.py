@@ -13,6 +13,7 @@ from typing import Any
 
 import matplotlib as mpl
 import nbformat
+import numpy as np
 
 from benchmarks.speed.baseline import RELEASE, ROOT, kernel_step, unpack_release
 from benchmarks.speed.timing import Row, interleaved, ms
@@ -30,7 +31,6 @@ def kernel_time() -> Iterator[Row]:
     yield from _rows("Kernel time for a slider step", steps, "`interact`")
     samples = {name: (t["sample"], t["step"]) for name, t in times.items()}
     yield from _rows("Kernel time for New sample", samples, "a slider step")
-    yield from _menus()
 
 
 def _rows(work: str, pairs: dict[str, tuple[float, float]], rival: str) -> Iterator[Row]:
@@ -103,24 +103,31 @@ print(json.dumps(found))
 """
 
 
-def _menus() -> Iterator[Row]:
-    """Each explorer runs in a new process, so that nothing is left from an earlier drawing."""
+def menus() -> Iterator[Row]:
+    """Each timing has a new process, so that nothing is left from an earlier drawing."""
     first, foreseen, again = {}, {}, {}
     kinds: dict[str, Any] = all_explorers()
     with tempfile.TemporaryDirectory() as release:
         unpack_release(Path(release))
         for name, kind in kinds.items():
-            if any(control.redraws for control in kind().controls.values()):
-                command = [sys.executable, "-c", _MENUS, name]
-                ours = json.loads(subprocess.check_output(command, cwd=ROOT))
-                idled = json.loads(subprocess.check_output([*command, "idle"], cwd=ROOT))
-                theirs = json.loads(subprocess.check_output(command, cwd=release))
-                for menu in ours.keys() & theirs.keys():
-                    first[f"{name}.{menu}"], again[f"{name}.{menu}"] = zip(ours[menu], theirs[menu])
-                    foreseen[f"{name}.{menu}"] = idled[menu][0], theirs[menu][0]
+            if not any(control.redraws for control in kind().controls.values()):
+                continue
+            idled = _menu_times(ROOT, name, "idle")
+            rounds = [[_menu_times(tree, name) for tree in (ROOT, release)] for _ in range(3)]
+            for menu in rounds[0][1]:
+                key = f"{name}.{menu}"
+                times = [[found[menu] for found in turns] for turns in rounds]
+                first[key], again[key] = np.median(times, axis=0).T
+                ours, theirs = first[key]
+                foreseen[key] = idled[menu][0], theirs
+                yield _row(f"{key}, with no pause", ours, f"at {RELEASE}", theirs, ours / theirs)
     yield from _rows("A menu's option, first chosen after a pause", foreseen, f"at {RELEASE}")
     yield from _rows("A menu's option, first chosen with no pause", first, f"at {RELEASE}")
     yield from _rows("A menu's option, chosen again", again, f"at {RELEASE}")
+
+
+def _menu_times(tree: Path | str, *arguments: str) -> dict[str, list[float]]:
+    return json.loads(subprocess.check_output([sys.executable, "-c", _MENUS, *arguments], cwd=tree))
 
 
 # Resolves to the milliseconds from a key press in the cell to the frame after its new picture.
