@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple, Self
 
 from mclib._core.inputs import Seed, as_generator, as_number, describe
+from mclib._core.text import printable
 from mclib._core.workers import Workers
 from mclib.experiments import Experiment, Replicates, replicate
 
@@ -65,7 +66,7 @@ class Comparison(Mapping[str, Row]):
         return [["method", *columns], *body]
 
     def __repr__(self) -> str:
-        table = self._table()
+        table = [list(map(printable, row)) for row in self._table()]
         widths = [max(map(len, column)) for column in zip(*table)]
         return "\n".join(
             "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])

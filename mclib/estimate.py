@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special, stats
 
 from mclib._core.inputs import as_number
+from mclib._core.text import printable
 
 ROUNDING = 1e-14  # the relative error that floating point leaves in a weighted sum
 _NUMPY = (np.ndarray, np.generic)
@@ -145,7 +146,7 @@ class Estimate:
     def __repr__(self) -> str:
         notes = [textwrap.fill(f"{kind}: {text}", 88, subsequent_indent="  ")
                  for kind, text in self._notes()]  # fmt: skip
-        return "\n".join([plus_minus(self.value, self.stderr), *notes])
+        return printable("\n".join([plus_minus(self.value, self.stderr), *notes]))
 
     def _repr_html_(self) -> str:
         style = "border-left:4px solid #e69f00;padding-left:.6em;margin-top:.3em;max-width:50em"

@@ -10,6 +10,7 @@ import numpy as np
 
 from mclib._core.alerts import quiet
 from mclib._core.inputs import Array, Seed, as_count, as_generator, as_number, describe
+from mclib._core.text import printable
 from mclib._core.workers import Workers, map_in_order
 from mclib.estimate import Estimate, plus_minus
 
@@ -57,7 +58,7 @@ class Replicates:
 
     def __repr__(self) -> str:
         mean = plus_minus(self.values.mean(), math.sqrt(self.variance / len(self)))
-        return (
+        return printable(
             f"{len(self):,} runs: mean {mean}, variance {self.variance:.4g}, "
             f"{self.warned.mean():.0%} warned"
         )

@@ -14,12 +14,12 @@ MODULES = {
 }
 # From the bottom up. A module may import from its own part and from the rows above it.
 LAYERS = [
-    ["_core.inputs"],
+    ["_core.inputs", "_core.text"],
     ["estimate", "measures"],
     ["_core"],
     ["estimators", "sampling", "problems", "experiments"],
     ["theory", "comparison"],
-    ["exercises.registry", "exercises.calling", "exercises.verdict", "exercises.progress"],
+    [f"exercises.{name}" for name in ("registry", "calling", "watch", "verdict", "progress")],
     [""],  # mclib itself, which names everything above
     ["exercises.judges", "explorers.frame"],
     ["exercises", "explorers"],

@@ -2,82 +2,95 @@
 
 import dis
 import inspect
-import signal
 import sysconfig
-import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mclib._core.inputs import Array, describe
+from mclib.exercises import watch
 from mclib.exercises.verdict import NotAttempted, NotYet
 
-GIVE_UP = 10  # seconds after which code is taken to be stuck
-NOT_FINITE = (
-    "Your result contains NaN or infinity. Look for a division by zero, an overflow, or the root "
-    "or logarithm of a negative number."
-)
 _NOT_THEIRS = (
     str(Path(__file__).parents[1]),
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
 )
+_ONE_AT_A_TIME = "That code suits one number, and has been given an array. "
+# Words in an exception or in a complaint of NumPy's, and what they usually mean.
+_MEANINGS = {
+    "truth value of an array": _ONE_AT_A_TIME + "Use `np.where`, `&`, `|` or `np.maximum`.",
+    "arrays can be converted to Python scalars": _ONE_AT_A_TIME + "Use `np`, not `math`.",
+    "cannot be interpreted as an integer": "A count must be an integer: `//` gives one, `/` not.",
+    "bitwise_xor": "A power is written `**`, not `^`.",
+    "for ^:": "A power is written `**`, not `^`.",
+    "flow encountered in exp": "Its values are beyond floating point. If only their ratios "
+    "matter, as with weights, subtract the largest logarithm first.",
+    "encountered in sqrt": "A negative number has no root.",
+    "invalid value encountered in power": "A negative number has no fractional power.",
+    "encountered in log": "It was given a number that is not positive.",
+    "encountered in divide": "Something that you divide by is 0.",
+    "encountered in scalar divide": "Something that you divide by is 0.",
+}
 
 
-class _Stuck(BaseException):
-    """Not an Exception, so that a student's own `except Exception` cannot swallow it."""
+def _place(frames: Iterable[traceback.FrameSummary]) -> str:
+    for frame in frames:
+        if not frame.filename.startswith(_NOT_THEIRS) and frame.line:
+            return f"\nLine {frame.lineno}, in {frame.name}: `{frame.line}`"
+    return ""
 
 
-@contextmanager
-def time_limit() -> Iterator[None]:
-    """Stop an endless loop, where the system has alarms. Elsewhere the student interrupts it."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
-        yield
-        return
-
-    def stop(*_: Any) -> None:
-        raise _Stuck
-
-    handler = signal.signal(signal.SIGALRM, stop)
-    timer = signal.setitimer(signal.ITIMER_REAL, GIVE_UP)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, *timer)
-        signal.signal(signal.SIGALRM, handler or signal.SIG_DFL)
+def _meaning(said: str) -> str:
+    return next((f"\n{meaning}" for words, meaning in _MEANINGS.items() if words in said), "")
 
 
 def their_line(error: BaseException) -> str:
     """The last line of the student's own code that an exception passed through, if any."""
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if frame.line and not frame.filename.startswith(_NOT_THEIRS):
-            return f"\nLine {frame.lineno}, in {frame.name}: `{frame.line}`"
-    return ""
+    return _place(reversed(traceback.extract_tb(error.__traceback__)))
 
 
 def explain(error: BaseException) -> str:
     """Describe an exception, and where in the student's code it arose."""
     place = their_line(error)
-    if isinstance(error, _Stuck):
+    if isinstance(error, watch.Stuck):
         return (
-            f"Your code was stopped after {GIVE_UP} seconds. Does every loop end? If so it may be "
-            f"right but slow: work on whole arrays, and build distributions outside loops.{place}"
+            f"Your code was stopped after {watch.GIVE_UP} seconds. Does every loop end? If so it "
+            "may be right but slow: work on whole arrays, and build distributions outside loops."
+            + place
         )
     said = traceback.format_exception_only(error)[-1].strip()
     if "ellipsis" in said:
         return f"There is still a `...` to fill in.{place}"
-    return f"Your code raised {said[:500]}{place}"
+    return f"Your code raised {said[:500]}{place}{_meaning(said)}"
+
+
+def not_finite() -> str:
+    """Say where the latest call first went astray, given that its result is NaN or infinite."""
+    troubles = watch.current().troubles
+    # An underflow is mostly harmless. It is to blame if it left 0/0.
+    grave = [said for said in troubles if "underflow" not in said]
+    if grave and "divide" in grave[0].partition(" in ")[2]:
+        grave = [said for said in troubles if "underflow encountered in exp" in said] or grave
+    if not grave:
+        return (
+            "Your result contains NaN or infinity. Look for a division by zero, an overflow, or "
+            "the root or logarithm of a negative number."
+        )
+    said = grave[0].removeprefix("Warning: ").strip()
+    place = _place(troubles[grave[0]])
+    return f"Your result contains NaN or infinity. NumPy reports: {said}.{place}{_meaning(said)}"
 
 
 def call(answer: Any, args: Sequence[Any], model: Any) -> Any:
     """Call the student's function as the published solution `model` would be called."""
     fresh = [arg.copy() if isinstance(arg, np.ndarray | list) else arg for arg in args]
     try:
-        result = answer(*fresh)
+        with watch.current().calling(answer):
+            result = answer(*fresh)
     except TypeError:
         _require_signature(answer, args, model)
         raise
@@ -92,7 +105,7 @@ def call(answer: Any, args: Sequence[Any], model: Any) -> Any:
 
 def repeat(once: Callable[[], Any], least: int, most: int, seconds: float) -> list[Any]:
     """The results of `most` calls, or of as few as `least` if they take longer than `seconds`."""
-    end = time.monotonic() + seconds
+    end = np.inf if watch.current().patient else time.monotonic() + seconds
     results = [once() for _ in range(least)]
     while len(results) < most and time.monotonic() < end:
         results.append(once())
@@ -110,7 +123,7 @@ def as_floats(result: Any, wanted: str, *, finite: bool = True) -> Array:
     except (TypeError, ValueError):
         raise NotYet(f"I expected {wanted}, and got {describe(result)}.") from None
     if finite and not np.isfinite(numbers).all():
-        raise NotYet(NOT_FINITE)
+        raise NotYet(not_finite())
     return numbers
 
 

@@ -19,5 +19,9 @@ Exercise(
         Mistake("That is the share of points inside. It estimates an area, but not π.", 158 / 200),
         Mistake("That is π itself. What would these 200 points have told you?", 3.1416),
         Mistake("You have counted the points outside the quarter circle.", 4 * 42 / 200),
+        Mistake(
+            "That is the ratio of the points inside to those outside. Compare with all 200.",
+            158 / 42,
+        ),
     ],
 )

@@ -38,6 +38,10 @@ Exercise(
         ),
         Mistake("That is a standard deviation; the variance is wanted.", math.sqrt(_I * (3 - _I))),
         Mistake("That is the mean square. A variance is measured about the mean.", 3 * _I),
+        Mistake(
+            "You have scaled the variance for height 1 by 3². But a hit is also rarer now.",
+            9 * _I * (1 - _I),
+        ),
     ],
 )
 
@@ -88,6 +92,40 @@ Exercise(
         Mistake(
             "You divide by the width of the interval. Should a wider interval give less area?",
             lambda f, a, b, n, rng: average(f(rng.uniform(a, b, n)) / (b - a)),
+        ),
+    ],
+)
+
+
+_VARIANCE = (math.pi**2 / 8) ** 30 - 1
+
+Exercise(
+    "01_thirty_dimensions",
+    Number(),
+    answer=_VARIANCE / 0.01**2,
+    code="answer = ((np.pi**2 / 8) ** 30 - 1) / 0.01**2  # 5.44e6",
+    reasoning=(
+        "σ² = (π²/8)³⁰ − 1 = 544. Setting σ/√N = 0.01 gives N = σ²/0.01², about 5.4 million. That "
+        "is a few seconds' work, while the coarsest grid with two nodes on each axis already has "
+        "2³⁰, a billion, and gives 23 for an integral of 1."
+    ),
+    hints=[
+        "The lesson gives σ² for any d. How does the standard error depend on σ and N?",
+        "Solve σ/√N = 0.01 for N.",
+    ],
+    mistakes=[
+        Mistake("You have solved σ/N = 0.01. The error falls more slowly.", _VARIANCE**0.5 / 0.01),
+        Mistake("That makes the variance of the estimate 0.01, not its error.", _VARIANCE / 0.01),
+        Mistake("(π²/8)^d − 1 is already σ²; you have used it as σ.", _VARIANCE**2 / 0.01**2),
+        Mistake("You have used σ where σ² belongs.", _VARIANCE**0.5 / 0.01**2),
+        Mistake(
+            "That makes a 95% interval ±0.01. The question asks about one standard error.",
+            1.96**2 * _VARIANCE / 0.01**2,
+        ),
+        Mistake("That is for d = 20, where the lesson found σ² = 66.", 66 / 0.01**2),
+        Mistake(
+            "You add the variances of the 30 factors. In a product, their mean squares multiply.",
+            30 * (math.pi**2 / 8 - 1) / 0.01**2,
         ),
     ],
 )
@@ -144,33 +182,9 @@ Exercise(
             "You have estimated the average of f over the cube. An integral needs its volume too.",
             lambda f, a, b, d, n, rng: average(f(rng.uniform(a, b, (n, d)))),
         ),
-    ],
-)
-
-_VARIANCE = (math.pi**2 / 8) ** 30 - 1
-
-Exercise(
-    "01_thirty_dimensions",
-    Number(),
-    answer=_VARIANCE / 0.01**2,
-    code="answer = ((np.pi**2 / 8) ** 30 - 1) / 0.01**2  # 5.44e6",
-    reasoning=(
-        "σ² = (π²/8)³⁰ − 1 = 544. Setting σ/√N = 0.01 gives N = σ²/0.01², about 5.4 million. That "
-        "is a few seconds' work, while the coarsest grid with two nodes on each axis already has "
-        "2³⁰, a billion, and gives 23 for an integral of 1."
-    ),
-    hints=[
-        "The lesson gives σ² for any d. How does the standard error depend on σ and N?",
-        "Solve σ/√N = 0.01 for N.",
-    ],
-    mistakes=[
-        Mistake("You have solved σ/N = 0.01. The error falls more slowly.", _VARIANCE**0.5 / 0.01),
-        Mistake("That makes the variance of the estimate 0.01, not its error.", _VARIANCE / 0.01),
-        Mistake("(π²/8)^d − 1 is already σ²; you have used it as σ.", _VARIANCE**2 / 0.01**2),
-        Mistake("You have used σ where σ² belongs.", _VARIANCE**0.5 / 0.01**2),
         Mistake(
-            "That makes a 95% interval ±0.01. The question asks about one standard error.",
-            1.96**2 * _VARIANCE / 0.01**2,
+            "The volume of the cube is a power of its side, not a difference of powers.",
+            lambda f, a, b, d, n, rng: average((b**d - a**d) * f(rng.uniform(a, b, (n, d)))),
         ),
     ],
 )
@@ -237,6 +251,9 @@ def round_lamp(f: Function, radius: float, n: int, rng: Rng) -> Pair:
     return y.mean(), y.std(ddof=1) / np.sqrt(n)
 
 
+_ROOT = "Your points fill a disc of radius √radius. Is a distance confused with its square?"
+
+
 def _polar(distance: Array, rng: Rng) -> Array:
     angle = rng.uniform(0, 2 * np.pi, len(distance))
     return distance[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
@@ -301,6 +318,21 @@ Exercise(
                 * radius**2
                 * f(x := rng.uniform(-radius, radius, (n, 2)))
                 * (_squared_length(x) < radius**2)
+            ),
+        ),
+        Mistake(
+            _ROOT,
+            lambda f, radius, n, rng: average(
+                np.pi * radius**2 * f(_polar(np.sqrt(radius * rng.random(n)), rng))
+            ),
+        ),
+        Mistake(
+            _ROOT,
+            lambda f, radius, n, rng: average(
+                4
+                * radius**2
+                * f(x := rng.uniform(-radius, radius, (n, 2)))
+                * (_squared_length(x) < radius)
             ),
         ),
     ],

@@ -33,6 +33,11 @@ Exercise(
         Mistake("The series of an exponential has factorials in it, and you have lost one.", 1),
         Mistake("You have subtracted the mean, but a variance is in squared units.", 8),
         Mistake("That is the standard deviation; the variance is wanted.", math.sqrt(6)),
+        Mistake(
+            "A variance cannot be negative. The coefficient of t² is half the mean square, not "
+            "twice it.",
+            -1.5,
+        ),
     ],
 )
 
@@ -186,6 +191,26 @@ Exercise(
                 coverage(f, exact, n, repeats, rng), (1, np.sqrt(repeats / n))
             ),
         ),
+        Mistake(
+            "Your intervals divide by √repeats. Each one averages the n points of its own run.",
+            _share(
+                lambda error, stderr, n: np.abs(error) <= 1.96 * stderr * np.sqrt(n / len(error))
+            ),
+        ),
+        Mistake(
+            "Your intervals are narrower than those asked for: `std` needs `ddof=1`.",
+            _share(lambda error, stderr, n: np.abs(error) <= 1.96 * stderr * np.sqrt(1 - 1 / n)),
+        ),
+        Mistake(
+            "You count Student's intervals, which are wider. The margin asked for uses 1.96, not "
+            "t.",
+            _share(lambda error, stderr, n: np.abs(error) <= stats.t.ppf(0.975, n - 1) * stderr),
+        ),
+        Mistake(
+            "All your runs share one sample, so they cover together or not at all. Draw afresh "
+            "for each.",
+            lambda f, exact, n, repeats, rng: (coverage(f, exact, n, 1, rng)[0], 0),
+        ),
     ],
 )
 
@@ -206,7 +231,13 @@ _PILOT = np.linspace(0, 1, 2000)
 Exercise(
     "02_budget_bug",
     Formula(
-        [(_PILOT**2, 1e-3, 0.95), (50 * _PILOT, 0.02, 0.99), (np.exp(_PILOT), 1e-3, 0.8)], 0.01
+        [
+            (_PILOT**2, 1e-3, 0.95),
+            (50 * _PILOT, 0.02, 0.99),
+            (np.exp(_PILOT), 1e-3, 0.8),
+            (_PILOT, 0.0223, 0.9),  # an N of a few hundred, where the rounding shows
+        ],
+        0.01,
     ),
     answer=samples_needed,
     reasoning=(
@@ -239,8 +270,26 @@ Exercise(
             "You have used the pilot's standard error. The formula wants the spread of one term.",
             _budget(tails=2, power=2, spread=stats.sem),
         ),
+        Mistake(
+            "You use 1.96 whatever the level.",
+            lambda pilot, tolerance, level: samples_needed(pilot, tolerance, 0.95),
+        ),
+        Mistake(
+            "You round up before squaring. Round last.",
+            lambda pilot, tolerance, level: (
+                math.ceil(samples_needed(pilot, tolerance, level) ** 0.5) ** 2
+            ),
+        ),
+        Mistake(
+            "There are two slips left: your z allows for misses on one side only, and you round "
+            "up before squaring.",
+            lambda *args: _budget(tails=1, power=1)(*args) ** 2,
+        ),
     ],
 )
+
+
+_TAMED = 0.6
 
 
 def _substituted_variance(answer: Any) -> float:
@@ -256,12 +305,23 @@ def _substituted_variance(answer: Any) -> float:
         )
     a = 0.5 - 1 / k
     mean_square = k * special.gamma(a) * special.gammainc(a, 2) / 2**a
-    return float(mean_square - (special.gamma(0.25) * special.gammainc(0.25, 1)) ** 2)
+    variance = float(mean_square - (special.gamma(0.25) * special.gammainc(0.25, 1)) ** 2)
+    if variance >= _TAMED:
+        why = (
+            "too small: the terms still have a spike at u = 0"
+            if k < 4
+            else "too large: the terms are nearly 0 for small u, and pile up near u = 1"
+        )
+        raise NotYet(
+            f"Your variance per sample is {variance:.4g}, and the target is under {_TAMED}. "
+            f"Your k is {why}."
+        )
+    return variance
 
 
 Exercise(
     "02_tame_the_tail",
-    Target(_substituted_variance, limit=0.6, quantity="variance per sample"),
+    Target(_substituted_variance, limit=_TAMED, quantity="variance per sample"),
     answer=4.0,
     code="answer = 4",
     reasoning=(

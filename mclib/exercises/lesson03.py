@@ -135,12 +135,23 @@ Exercise(
             "You treat the counts as equally likely. Each has a binomial probability.",
             lambda n, exact: np.mean(np.abs((s := np.arange(n + 1) / n) - exact) <= _reach(s, n)),
         ),
+        Mistake(
+            "You test only the top of the interval. A run with many hits can miss too.",
+            _chance(lambda share, exact, n: exact - share <= _reach(share, n)),
+        ),
+        Mistake(
+            "Your widths divide by n. It belongs under the root.",
+            _chance(lambda share, exact, n: np.abs(share - exact) <= _reach(share, n**2)),
+        ),
     ],
 )
 
 _PLAIN = "That is plain sampling: your points come from p, and few of them reach the event."
 _UPSIDE_DOWN = "Your weights are upside down. A point that q draws too often must count for less."
 _UNWEIGHTED = "You count the hits without weights, which gives the probability under q, not p."
+
+
+_HITS_ONLY = "You average over the hits only. Each miss is a term too."
 
 
 def survival(a: float, n: int, rng: Rng) -> Pair:
@@ -191,6 +202,15 @@ Exercise(
             "The q in your weights does not integrate to 1. Its constant factor matters.",
             lambda a, n, rng: np.divide(survival(a, n, rng), a),
         ),
+        Mistake(
+            "Your weights now suit your points, but those have mean 1/a, and seldom reach the "
+            "event. The proposal asked for has mean a.",
+            _stretched(drawn=-1, weighted=-1, power=1),
+        ),
+        Mistake(
+            _HITS_ONLY,
+            lambda a, n, rng: average(a * np.exp((t := a + rng.exponential(a, n // 3)) / a - t)),
+        ),
     ],
 )
 
@@ -234,7 +254,7 @@ Exercise(
             "You weight each hit by p alone. The weight must also undo the density you drew from.",
             _shifted(lambda x, a: stats.norm.pdf(x)),
         ),
-        Mistake("You average over the hits only. Each miss is a term too.", _hits_only),
+        Mistake(_HITS_ONLY, _hits_only),
         Mistake(
             "Your weights are for points centred on the threshold, but yours are centred on 0.",
             lambda a, n, rng: average(((x := rng.normal(size=n)) >= a) * np.exp(a**2 / 2 - a * x)),

@@ -31,6 +31,12 @@ DROPPED = (
 )
 
 
+UNWEIGHTED_ERROR = (
+    "Your estimate is right, but your error comes from the values of f. It should describe the "
+    "weighted terms that you averaged."
+)
+
+
 def _cube(x: Array) -> Array:
     return x**3
 
@@ -105,6 +111,13 @@ Exercise(
             "Your weights use p, but nothing in them makes up for drawing from q.",
             _weighted_by(lambda p, q: p),
         ),
+        Mistake(
+            UNWEIGHTED_ERROR,
+            lambda f, p, q, n, rng: (
+                np.mean((y := f(x := q.rvs(n, random_state=rng))) * p.pdf(x) / q.pdf(x)),
+                average(y)[1],
+            ),
+        ),
     ],
 )
 
@@ -133,6 +146,10 @@ Exercise(
             1 / 396 - 1 / 121,
         ),
         Mistake("The factor 6 in q has gone missing. It makes q a density.", 1 / 16 - 1 / 121),
+        Mistake(
+            "A variance cannot be negative. The 6 in q is squared once too often.",
+            1 / 576 - 1 / 121,
+        ),
     ],
 )
 
@@ -147,6 +164,9 @@ THIN = (
 UNIFORM = "That is plain sampling, whose variance is 2,172. Put more points where |f| is large."
 
 
+_TARGET = 1000
+
+
 def _variance_on_wavy(q: Any) -> float:
     found = theory.importance(wavy.f, wavy.p, q, n=100)
     axis = as_proposal(q).axes[0]
@@ -156,12 +176,22 @@ def _variance_on_wavy(q: Any) -> float:
         raise NotYet(THIN)
     if math.isclose(found.variance, wavy.variance / 100, rel_tol=1e-6):
         raise NotYet(UNIFORM)
+    if found.variance >= _TARGET:
+        outside = axis.cdf(np.zeros(1))[0] + axis.sf(np.full(1, 20.0))[0]
+        why = (
+            f"{outside:.0%} of your points fall outside (0, 20), and are wasted"
+            if outside > 0.1
+            else "Your q is too unlike |f|, which is largest at the right-hand end"
+        )
+        raise NotYet(
+            f"Your variance is {found.variance:.4g}, and the target is under {_TARGET}. {why}."
+        )
     return found.variance
 
 
 Exercise(
     "04_design",
-    Target(_variance_on_wavy, 1000, "variance at N = 100"),
+    Target(_variance_on_wavy, _TARGET, "variance at N = 100"),
     answer=stats.triang(1, loc=0, scale=20),
     code="answer = stats.triang(1, loc=0, scale=20)  # the density x/200; variance 689",
     reasoning=(
@@ -327,6 +357,14 @@ Exercise(
         Mistake(
             PLAIN, lambda f, p, mean, variance, n, rng: average(f(p.rvs(size=n, random_state=rng)))
         ),
+        Mistake(
+            "The density in your weights has lost its mean, so it is not the one you drew from.",
+            lambda f, p, mean, variance, n, rng: average(
+                f(x := rng.normal(mean, variance**0.5, n))
+                * p.pdf(x)
+                / stats.norm.pdf(x, 0, variance**0.5)
+            ),
+        ),
     ],
 )
 
@@ -346,8 +384,11 @@ def aimed(a: float, c: float, b: float, n: int, rng: Rng) -> Pair:
     return terms.mean(), terms.std(ddof=1) / np.sqrt(n)
 
 
-def _aimed_with(factor: Callable[[Array], Any], *, aims: bool = True) -> Any:
-    """An estimator that weights each new heading by `factor(q)`, where q was its probability."""
+def _aimed_with(factor: Callable[[Array], Any], *, lean: int = 1) -> Any:
+    """An estimator that weights each new heading by `factor(q)`, where q was its probability.
+
+    It goes forwards with probability (1 + lean·b)/2.
+    """
 
     def estimator(a: float, c: float, b: float, n: int, rng: Rng) -> Pair:
         x, w, heading, through = np.zeros(n), np.ones(n), np.ones(n), []
@@ -356,7 +397,7 @@ def _aimed_with(factor: Callable[[Array], Any], *, aims: bool = True) -> Any:
             x, w = x + step, w * np.exp(-b * step) / (1 - b * heading)
             through.append(w[x >= a])
             inside = (x > 0) & (x < a)
-            heading = np.where(rng.random(inside.sum()) < (1 + b * aims) / 2, 1, -1)
+            heading = np.where(rng.random(inside.sum()) < (1 + b * lean) / 2, 1, -1)
             x, w = x[inside], c * w[inside] * factor((1 + b * heading) / 2)
         terms = np.concatenate(through)
         return average(np.pad(terms, (0, n - len(terms))))
@@ -392,7 +433,7 @@ Exercise(
         ),
         Mistake(
             "That is unbiased, but your neutrons still scatter evenly, so the variance is larger.",
-            _aimed_with(lambda q: 1, aims=False),
+            _aimed_with(lambda q: 1, lean=0),
         ),
         Mistake(UPSIDE_DOWN, _aimed_with(lambda q: 2 * q)),
         Mistake(
@@ -403,6 +444,16 @@ Exercise(
             "Your forward headings count for less, as they should. The backward ones are now too "
             "rare, and must count for more.",
             _aimed_with(lambda q: np.minimum(0.5 / q, 1)),
+        ),
+        Mistake(
+            "You give both headings the forward one's factor. The backward one has another chance "
+            "under q.",
+            _aimed_with(lambda q: 0.5 / np.maximum(q, 1 - q)),
+        ),
+        Mistake(
+            "Your two chances are the wrong way round: it is the forward heading that has (1 + "
+            "b)/2.",
+            _aimed_with(lambda q: 0.5 / q, lean=-1),
         ),
     ],
 )

@@ -103,6 +103,10 @@ Exercise(
             "You subtract the control as it stands, with a coefficient of 1. Use c.",
             lambda f, g, mean, c: average(f - (g - mean)),
         ),
+        _given(
+            "You fit a coefficient of your own, and ignore the argument `c`. Use the one given.",
+            lambda f, g, mean, c: average(f - np.polyfit(g, f, 1)[0] * (g - mean)),
+        ),
     ],
 )
 
@@ -193,13 +197,32 @@ Exercise(
 )
 
 
+_TARGET = 0.1
+
+
 def _tent_variance(answer: Any) -> float:
     """The variance of a term for 400x·exp(−20x), with this triangle and the best coefficient."""
     corners = as_floats(answer, "three numbers: the left foot, the apex and the right foot")
     if corners.shape != (3,):
         raise NotYet("I expected three numbers: the left foot, the apex and the right foot.")
-    if not 0 <= corners[0] < corners[1] < corners[2] <= 1:
+    variance = _left_by(corners)
+    if math.isinf(variance):
         raise NotYet("The corners must be in increasing order, from 0 at least to 1 at most.")
+    if variance >= _TARGET:
+        steps = (0.01, 0.02, 0.05, 0.1, 0.2)
+        moves = [(i, way * step) for i in range(3) for way in (-1, 1) for step in steps]
+        i, step = min(moves, key=lambda move: _left_by(corners + move[1] * np.eye(3)[move[0]]))
+        raise NotYet(
+            f"Your variance per sample is {variance:.4g}, and the target is under {_TARGET}. Your "
+            f"{('left foot', 'apex', 'right foot')[i]} is too far {'right' if step < 0 else 'left'}"
+            ": moving it would help most."
+        )
+    return variance
+
+
+def _left_by(corners: Array) -> float:
+    if not 0 <= corners[0] < corners[1] < corners[2] <= 1:
+        return math.inf
     x = (np.arange(20_000) + 0.5) / 20_000
     f, g = 400 * x * np.exp(-20 * x), np.interp(x, corners, [0, 1, 0])
     return float(f.var() * (1 - np.corrcoef(f, g)[0, 1] ** 2) if g.any() else f.var())
@@ -207,7 +230,7 @@ def _tent_variance(answer: Any) -> float:
 
 Exercise(
     "05_design_triangle",
-    Target(_tent_variance, 0.1, "variance per sample"),
+    Target(_tent_variance, _TARGET, "variance per sample"),
     answer=(0, 0.03, 0.24),
     reasoning=(
         "The bump leaves 0 steeply, peaks at 0.05 and has a long right tail, so the triangle must "
@@ -303,6 +326,14 @@ Exercise(
             "with each other, so what they share is subtracted more than once.",
             lambda f, g, mu, cov, b: average(f - (g - mu) @ (b / np.diag(cov))),
         ),
+        _many(
+            "Your estimate is right, but your error is the spread of the fit. It is the residuals "
+            "that are left to cause error.",
+            lambda f, g, mu, cov, b: (
+                np.mean(f - (fit := (g - mu) @ _solve(cov, b))),
+                average(fit)[1],
+            ),
+        ),
     ],
 )
 
@@ -384,6 +415,14 @@ Exercise(
             lambda payoff, n, rng: average(
                 payoff(s := asian.prices(rng.normal(size=(n, 16)))) - (s - _FORWARD).mean(axis=1)
             ),
+        ),
+        _on_paths(
+            "Your control's mean is for the dates 0 to 15. The prices are those of 1 to 16.",
+            lambda s: s.mean(axis=1) - _FORWARD.mean() * np.exp(-asian.RATE / asian.DATES),
+        ),
+        Mistake(
+            "You discount the payoff, which is already in today's money.",
+            lambda payoff, n, rng: asian.DISCOUNT * np.array(no_twin(payoff, n, rng)),
         ),
     ],
 )

@@ -154,6 +154,13 @@ Exercise(
         _between_edges(_WHOLE_BUDGET, _with_error(_whole_budget)),
         _between_edges(_NO_MASSES, _with_error(_no_masses)),
         Mistake(_PLAIN, lambda f, edges, n, rng: average(f(rng.uniform(edges[0], edges[-1], n)))),
+        Mistake(
+            "You share the points among one stratum too many: there is one stratum fewer than "
+            "there are edges.",
+            lambda f, edges, n, rng: stratified_mean(
+                f, edges, n // len(edges) * (len(edges) - 1), rng
+            ),
+        ),
     ],
 )
 
@@ -199,6 +206,7 @@ Exercise(
 )
 
 _TWO_LISTS = "two lists: five edges from 0 to 20, and four counts"
+_TARGET = 90
 _BUDGET = "The counts must add up to 100, the budget."
 
 
@@ -210,12 +218,25 @@ def _design_variance(answer: Any) -> float:
         raise NotYet(f"I expected {_TWO_LISTS}.")
     if counts.sum() != 100:
         raise NotYet(_BUDGET)
-    return theory.stratified(wavy.f, wavy.p, edges, allocation=counts.tolist()).variance
+    variance = theory.stratified(wavy.f, wavy.p, edges, allocation=counts.tolist()).variance
+    if variance >= _TARGET:
+        best = theory.stratified(wavy.f, wavy.p, edges, allocation="neyman", n=100).variance
+        edges_why = f"No counts can take these edges below {best:.0f}, so the edges must move."
+        counts_why = (
+            f"Your counts are not Neyman's, in proportion to mass × σ, which give {best:.0f}."
+        )
+        why = [counts_why] * (variance > 1.05 * best or best < _TARGET) + [edges_why] * (
+            best >= _TARGET
+        )
+        raise NotYet(
+            " ".join([f"Your variance is {variance:.4g}, and the target is under {_TARGET}.", *why])
+        )
+    return variance
 
 
 Exercise(
     "06_design_strata",
-    Target(_design_variance, 90),
+    Target(_design_variance, _TARGET),
     answer=([0, 9.7, 14.8, 16.9, 20], [43, 25, 13, 19]),
     reasoning=(
         "Good edges cut f into bands of height, so they sit on its steep stretches, and the strata "
@@ -284,6 +305,11 @@ Exercise(
         ),
         _in_quantiles(_SUMMED, lambda y, w: _combine(y, np.ones(len(w)))),
         _in_quantiles(_PLAIN, _combine, stratify=False),
+        _in_quantiles(
+            "Your error comes from the spread of the strata's means. They differ by design, not "
+            "by chance.",
+            lambda y, w: average(y.mean(axis=1)),
+        ),
     ],
 )
 
@@ -366,6 +392,12 @@ Exercise(
         _on_the_lamp(
             "Your cells are larger than they need be. How few points can give a cell's variance?",
             across=4,
+        ),
+        _on_the_lamp(
+            "You have one point in each cell, which cannot measure a cell's variance, so your "
+            "error pools them all. Use fewer cells.",
+            lambda y, w, _: average(y.ravel()),
+            across=16,
         ),
     ],
 )

@@ -9,7 +9,7 @@ from scipy import stats
 
 from mclib._core.inputs import Array, Function
 from mclib.exercises import Case, Estimator, Exercise, Mistake, NotYet, Number, Target
-from mclib.exercises.calling import as_floats
+from mclib.exercises.calling import as_floats, call
 from mclib.exercises.judges.samplers import Law, Sampler
 from mclib.exercises.terms import Rng
 
@@ -86,22 +86,38 @@ def _keeping(rule: Callable[[Array, Array, Array, float], Array]) -> Callable[..
     return sampler
 
 
+_REJECTION = Sampler(
+    [
+        Law(
+            "h = x·e^(−x) with an exponential proposal",
+            (lambda x: x * np.exp(-x), stats.expon(0, 2), 1.5),
+            stats.gamma(2).cdf,
+        ),
+        Law(
+            "h = 2·exp(−x²/2) with a Cauchy proposal",
+            (lambda x: 2 * np.exp(-(x**2) / 2), stats.cauchy(), 7.7),
+            stats.norm.cdf,
+        ),
+    ]
+)
+_ONE_ROUND = (
+    "When little is accepted, you return too few samples. No fixed number of proposals is sure to "
+    "be enough: keep proposing until you have n."
+)
+
+
+def _judge_rejection(answer: Any, exercise: Exercise, rng: Rng) -> str:
+    """Also tries a loose envelope, under which 1 proposal in 300 is accepted."""
+    praise = _REJECTION(answer, exercise, rng)
+    loose = (lambda x: 0.005 * x * np.exp(-x), stats.expon(0, 2), 1.5, 10, rng)
+    if np.size(getattr(draws := call(answer, loose, rejection), "samples", draws)) < 10:
+        raise NotYet(_ONE_ROUND)
+    return praise
+
+
 Exercise(
     "07_rejection_bug",
-    Sampler(
-        [
-            Law(
-                "h = x·e^(−x) with an exponential proposal",
-                (lambda x: x * np.exp(-x), stats.expon(0, 2), 1.5),
-                stats.gamma(2).cdf,
-            ),
-            Law(
-                "h = 2·exp(−x²/2) with a Cauchy proposal",
-                (lambda x: 2 * np.exp(-(x**2) / 2), stats.cauchy(), 7.7),
-                stats.norm.cdf,
-            ),
-        ]
-    ),
+    _judge_rejection,
     answer=rejection,
     reasoning=(
         "A dart's height is uniform up to the envelope, c·q(x), so the test is u·c·q(x) < h(x). "
@@ -130,10 +146,16 @@ Exercise(
             "Your samples follow q: nothing is rejected. Is your ratio the right way up?",
             _keeping(lambda u, h, q, c: u * h < c * q),
         ),
+        Mistake(
+            _ONE_ROUND,
+            lambda h, q, c, n, rng: (x := q.rvs(9 * n, random_state=rng))[
+                rng.random(9 * n) * c * q.pdf(x) < h(x)
+            ][:n],
+        ),
     ],
 )
 
-_ROOT_2PI = math.sqrt(2 * math.pi)
+_ROOT_2PI, _AREA, _TARGET = math.sqrt(2 * math.pi), 2 * math.gamma(5 / 4), 1.3
 
 
 def _proposals_per_sample(answer: Any) -> float:
@@ -147,12 +169,22 @@ def _proposals_per_sample(answer: Any) -> float:
             f"Your envelope is below h at x = {where:.3g}, so the samples would be biased. "
             "c must be at least the largest value of h/q, with q a normalised density."
         )
-    return float(c / (2 * math.gamma(5 / 4)))
+    cost, least = c / _AREA, tau * _ROOT_2PI * np.exp(1 / (16 * tau**4)) / _AREA
+    if cost >= _TARGET:
+        why = (
+            "Your τ would do, but c is larger than it need be: the envelope should touch h."
+            if least < _TARGET
+            else f"Your τ is too {'large' if tau**4 > 1 / 4 else 'small'}: no c can make up for it."
+        )
+        raise NotYet(
+            f"A sample costs {cost:.4g} proposals, and the target is under {_TARGET}. {why}"
+        )
+    return float(cost)
 
 
 Exercise(
     "07_envelope",
-    Target(_proposals_per_sample, 1.3, "mean number of proposals per sample"),
+    Target(_proposals_per_sample, _TARGET, "mean number of proposals per sample"),
     answer=(0.707, 2.28),
     reasoning=(
         "h/q = τ√(2π)·exp(x²/(2τ²) − x⁴) is largest at x² = 1/(4τ²), where it is "
@@ -185,7 +217,8 @@ Exercise(
     mistakes=[
         Mistake("That would do for independent samples. These are correlated.", 1 / 0.02**2),
         Mistake(
-            "ρ is the correlation across one step. Recorded values are two steps apart.",
+            "That counts steps, not sweeps. Recorded values are two steps apart, and ρ is the "
+            "correlation across one.",
             1.99 / 0.01 / 0.02**2,
         ),
         Mistake(
@@ -243,6 +276,10 @@ Exercise(
         Mistake(
             "You multiply the noise by the covariance itself. It needs a square root of it.",
             _with_covariance(lambda cov: cov @ cov),
+        ),
+        Mistake(
+            "That is the chance that any share falls. All of them must.",
+            lambda cov, n, rng: np.multiply(all_fall(cov, n, rng), (-1, 1)) + (1, 0),
         ),
     ],
 )

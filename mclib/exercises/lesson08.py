@@ -48,8 +48,8 @@ Exercise(
     Estimator(
         [
             Case(
-                "E[X] for a normal with mean 5",
-                (np.positive, lambda x: 2 - (x - 5) ** 2 / 2, stats.norm(4, 2.5)),
+                "E[X] for a normal with mean 5, with 2,000 added to log_p",
+                (np.positive, lambda x: 2000 - (x - 5) ** 2 / 2, stats.norm(4, 2.5)),
                 5,
             ),
             Case(
@@ -108,6 +108,10 @@ Exercise(
             "Your estimate is right, but your error is the spread of f under p, over √n. That "
             "would suit n draws from p itself; unequal weights change what these are worth.",
             _ratio(np.subtract, _as_if_from_p),
+        ),
+        Mistake(
+            "You take q's density from a log density. Both must be logs: use `logpdf`, not `pdf`.",
+            _ratio(lambda log_p, log_q: log_p - np.exp(log_q)),
         ),
     ],
 )
@@ -267,6 +271,10 @@ Exercise(
         Mistake(
             "You have used every point. Only those that reach the level should count.",
             lambda x, theta, level: refit(x, theta, 0),
+        ),
+        Mistake(
+            "You divide by 10, as in the lesson. Here `x` may have any number of columns.",
+            lambda x, theta, level: refit(x, theta, level) * x.shape[1] / 10,
         ),
     ],
 )

@@ -11,7 +11,7 @@ from scipy import stats
 from mclib._core.inputs import Array, Function
 from mclib.exercises import Case, Estimator, Exercise, Mistake, NotYet, Number, Target
 from mclib.exercises.calling import as_floats, call
-from mclib.exercises.judges.estimators import RESEEDED
+from mclib.exercises.judges.runs import RESEEDED
 from mclib.exercises.terms import Pair, Rng, average
 
 Exercise(
@@ -34,6 +34,7 @@ Exercise(
         Mistake("That is the gain in standard error; the variance is wanted.", math.sqrt(8)),
         Mistake("That is the correlation within a pair. Now turn it into a gain.", -7 / 8),
         Mistake("1 − ρ² is the factor for a control variate. Pairs have another.", 64 / 15),
+        Mistake("That is 1 − ρ. The variance per evaluation is multiplied by 1 + ρ.", 15 / 8),
     ],
 )
 
@@ -49,11 +50,6 @@ def _halves(f: Function, a: float, b: float, n: int, rng: Rng, total: float) -> 
     x = rng.uniform(a, b, n // 2)
     return (b - a) * np.array([f(x), f(total - x)])
 
-
-_MISCOUNT = (
-    "Your error is √2 times smaller than this budget allows. Check how many pairs you draw, and "
-    "how many independent terms your error counts."
-)
 
 Exercise(
     "09_mirror_bug",
@@ -89,12 +85,8 @@ Exercise(
             lambda f, a, b, n, rng: average(_halves(f, a, b, n, rng, a + b).ravel()),
         ),
         Mistake(
-            _MISCOUNT,
+            "Your estimate is right, but your error counts n terms, and there are fewer pairs.",
             lambda f, a, b, n, rng: np.divide(mirrored(f, a, b, n, rng), (1, math.sqrt(2))),
-        ),
-        Mistake(
-            _MISCOUNT,
-            lambda f, a, b, n, rng: mirrored(f, a, b, 2 * n, rng),
         ),
         Mistake(
             "That is plain sampling. Each partner must be made from its point, not drawn afresh.",
@@ -102,6 +94,9 @@ Exercise(
         ),
     ],
 )
+
+
+_TARGET = 0.025
 
 
 def _variance_with_shift(answer: Any) -> float:
@@ -112,12 +107,19 @@ def _variance_with_shift(answer: Any) -> float:
     y = np.pi / 2 * np.abs(np.sin(2 * np.pi * np.array([u, u + shift])))
     if np.allclose(*y):
         raise NotYet("With that shift each partner repeats its point's value. Sketch f.")
-    return float(2 * y.mean(axis=0).var())
+    variance = float(2 * y.mean(axis=0).var())
+    if variance >= _TARGET:
+        where = "short of" if shift[0] % 0.5 < 0.25 else "past"
+        raise NotYet(
+            f"Your variance per evaluation is {variance:.4g}, and the target is under {_TARGET}. "
+            f"Your shift carries a summit of f {where} a zero."
+        )
+    return variance
 
 
 Exercise(
     "09_shift",
-    Target(_variance_with_shift, 0.025, "variance per evaluation"),
+    Target(_variance_with_shift, _TARGET, "variance per evaluation"),
     answer=0.25,
     reasoning=(
         "f has two arches, so it repeats with period ½. A shift of ¼, or ¾, sends each summit to a "
@@ -242,8 +244,8 @@ _UNEVEN = (
     "every slice exactly once."
 )
 _FIXED_PLACE = (
-    "Every slice has its point, but not at a uniform place of its own within the slice. A fixed "
-    "place, such as the centre, gives a bias, as a grid does."
+    "Every slice has its point, but not at a uniform place of its own within the slice. With one "
+    "place for all, such as the centre, the points of an axis are a grid."
 )
 _DIAGONAL = (
     "Your axes take their slices in related orders, so the points lie along a diagonal. Shuffle "

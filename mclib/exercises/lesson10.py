@@ -14,7 +14,11 @@ def _cut_mean(m: float, v: float) -> float:
     return float(stats.truncnorm.mean(-m / v, (1 - m) / v, m, v))
 
 
-_V = 0.2 / math.sqrt(2)
+_V, _V3 = 0.2 / math.sqrt(2), 0.2 / math.sqrt(3)
+_ALL_CHANNELS = (
+    "You have used all three channels. The green one is 1 for both minerals, so it says nothing "
+    "about θ."
+)
 
 Exercise(
     "10_pale_pixel",
@@ -49,6 +53,10 @@ Exercise(
             float(stats.truncnorm.mean(0, 1, -0.1, _V)),
         ),
         Mistake("That is the share of the white mineral.", _cut_mean(1.1, _V)),
+        *(
+            Mistake(_ALL_CHANNELS, _cut_mean(m, v))
+            for m, v in ((-1 / 30, _V3), (-0.1, _V3), (-1 / 30, _V))
+        ),
     ],
 )
 
@@ -136,6 +144,10 @@ Exercise(
         Mistake("That gives an effective sample size of 1.", 1 / _KEPT**9),
         Mistake("That is for the lesson's noise of 0.2.", 100 / (2 * _KEPT) ** 9),
         Mistake("You took the posterior's sd as τ, not τ/√2.", 100 / (math.sqrt(2) * _KEPT) ** 9),
+        Mistake(
+            "τ has ended up under the root. It stands outside √(2π).",
+            100 / math.sqrt(2 * math.pi * 0.1) ** 9,
+        ),
     ],
 )
 

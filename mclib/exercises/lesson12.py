@@ -52,6 +52,19 @@ Exercise(
             "You subtract the mean from the mean square, but they have different units.",
             lambda x, p: (x @ p, x**2 @ p - x @ p),
         ),
+        Mistake(
+            "Your deviations are from the right mean, but you average them with equal weights.",
+            lambda x, p: (x @ p, np.mean((x - x @ p) ** 2)),
+        ),
+        Mistake(
+            "You square the probabilities along with the values. They are only the weights.",
+            lambda x, p: (x @ p, np.sum((x * p) ** 2) - (x @ p) ** 2),
+        ),
+        Mistake(
+            "You take a mean of values × probabilities. The probabilities already add up to 1, so "
+            "a sum is wanted.",
+            lambda x, p: (m := np.mean(x * p), np.mean((x - m) ** 2 * p)),
+        ),
     ],
 )
 
@@ -99,6 +112,11 @@ Exercise(
         Mistake("That is the chance of a fault and two alarms. Now divide.", 0.0081),
         Mistake("Likelihoods multiply here; posteriors do not.", (2 / 13) ** 2),
         Mistake("The two alarms are not two separate chances of a fault.", 1 - (11 / 13) ** 2),
+        Mistake(
+            "A probability cannot exceed 1. The two alarms are independent only once the part's "
+            "state is given.",
+            0.01 * 0.9**2 / 0.0585**2,
+        ),
     ],
 )
 
@@ -140,6 +158,10 @@ Exercise(
         Mistake(
             "The weights scale the covariance too.",
             lambda a, b, x, y, cov: a**2 * x + b**2 * y + 2 * cov,
+        ),
+        Mistake(
+            "You square the variances as well as the weights. They are squares already.",
+            lambda a, b, x, y, cov: variance_of_sum(a, b, x**2, y**2, cov),
         ),
     ],
 )

@@ -86,6 +86,10 @@ Exercise(
             "Your chain is right, but leave out the start: return one draw for each move.",
             lambda log_h, x, moves, uniforms: np.append(x, chain(log_h, x, moves, uniforms)),
         ),
+        Mistake(
+            "Your chain accepts every move, so your test can never fail. Print both of its sides.",
+            _chain_with(lambda u, new, old: True),
+        ),
     ],
 )
 
@@ -162,6 +166,10 @@ Exercise(
             "Each lag enters τ twice, once forwards and once backwards.",
             [10_000, 5000 * (1 - 0.9**20)],
         ),
+        Mistake(
+            "You have squared r. Neighbours in this chain have correlation r itself.",
+            [_worth(100_000, 0.81), _worth(5000, 0.81**20)],
+        ),
     ],
 )
 
@@ -224,6 +232,10 @@ Exercise(
             "Nearly. With so few means, dividing by one less matters: use `ddof=1`.",
             _error_times(lambda y, batches: (1 - 1 / (len(y) * batches)) ** 0.5),
         ),
+        Mistake(
+            "Your error is right, but your estimate includes the leftover draws.",
+            lambda y, batches: (y.mean(), batch_means(y, batches)[1]),
+        ),
     ],
 )
 
@@ -259,5 +271,9 @@ Exercise(
             float(orings.chance(_MEAN_POINT, 60)) ** 3,
         ),
         Mistake("That is the chance for one flight.", _ONE_FLIGHT),
+        Mistake(
+            "That is the chance that at least one flight has damage.",
+            1 - orings.posterior_mean(lambda x: (1 - orings.chance(x, 60)) ** 3),
+        ),
     ],
 )

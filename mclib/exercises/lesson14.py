@@ -50,7 +50,7 @@ def _bridge_sd(t: float) -> float:
 
 Exercise(
     "14_fill_in",
-    Formula([(0, 1, 0.5, 1), (0.3, -1.2, 0.1, 0.7), (-2, 0.5, 0.8, -1.5), (1, 3, 0.25, 0)]),
+    Formula([(0, 1, 0.5, 1), (0.3, -1.2, 0.15, 0.7), (-2, 0.5, 0.8, -1.5), (1, 3, 0.25, 0)]),
     answer=fill_in,
     reasoning=(
         "Let A and B be the increments before and after t, with variances t and 1 − t. Then "
@@ -148,6 +148,13 @@ Exercise(
             "Your slope is twice too large. How far apart are x − h and x + h?",
             lambda *args: np.multiply(sensitivity(*args), 2),
         ),
+        Mistake(
+            "Your two runs use opposite normals, which doubles their noise in a difference. They "
+            "need the same ones.",
+            lambda model, x, h, n, rng: average(
+                (model(x + h, z := rng.standard_normal(n)) - model(x - h, -z)) / (2 * h)
+            ),
+        ),
     ],
 )
 
@@ -163,7 +170,9 @@ def correction(drift: Function, steps: int, n: int, rng: Rng) -> Pair:
     return y.mean(), y.std(ddof=1) / np.sqrt(n)
 
 
-def _coupled(noise: Callable[[Array, Rng], Array], stride: int = 2) -> Callable[..., Pair]:
+def _coupled(
+    noise: Callable[[Array, Rng], Array], stride: int = 2, power: int = 2
+) -> Callable[..., Pair]:
     """A `correction` whose coarse path has increments `noise(dw, rng)`, and steps of `stride`."""
 
     def estimator(drift: Function, steps: int, n: int, rng: Rng) -> Pair:
@@ -174,7 +183,7 @@ def _coupled(noise: Callable[[Array, Rng], Array], stride: int = 2) -> Callable[
             return x
 
         dw = rng.standard_normal((steps, n)) / math.sqrt(steps)
-        return average(end(dw, 1 / steps) ** 2 - end(noise(dw, rng), stride / steps) ** 2)
+        return average(end(dw, 1 / steps) ** power - end(noise(dw, rng), stride / steps) ** power)
 
     return estimator
 
@@ -222,6 +231,10 @@ Exercise(
         Mistake(
             "You have coarse minus fine. A correction is what the finer level adds.",
             lambda *args: np.multiply(correction(*args), (-1, 1)),
+        ),
+        Mistake(
+            "That is a correction for E[U₁]. Square each path's end first.",
+            _coupled(lambda dw, rng: dw[::2] + dw[1::2], power=1),
         ),
     ],
 )

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from mclib._core.text import printable
+from mclib.exercises.registry import full_name
 from mclib.exercises.verdict import NOT_ATTEMPTED, NOT_YET, PASSED
 
 STATUSES = (PASSED, NOT_YET, NOT_ATTEMPTED)  # the best first
@@ -19,7 +21,7 @@ _LABEL = re.compile(r"\*\*Exercise (\d+\.\d+)")
 
 def checked_in(source: str) -> list[str]:
     """The names of the exercises that a piece of code checks."""
-    return _CHECK.findall(source)
+    return [full_name(name) for name in _CHECK.findall(source)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +60,7 @@ class Progress:
                 f"{status}: {cell}" for status, cell in zip(STATUSES, self._cells(row)) if cell
             ]
             lines.append(f"{path.stem}  {'; '.join(parts)}")
-        return "\n".join(lines + self._footer())
+        return printable("\n".join(lines + self._footer()))
 
     def _repr_html_(self) -> str:
         def line(tag: str, cells: list[str]) -> str:

@@ -1,14 +1,11 @@
 """Exercises by name, and the three functions that a student calls."""
 
-import contextlib
 import difflib
 import importlib
 import inspect
-import io
 import pkgutil
 import re
 import textwrap
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,9 +14,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from mclib._core.alerts import quiet
 from mclib._core.inputs import Seed, as_count, as_generator
-from mclib.exercises.calling import explain, time_limit
+from mclib.exercises.calling import explain
 from mclib.exercises.verdict import (
     NOT_ATTEMPTED,
     NOT_YET,
@@ -29,6 +25,7 @@ from mclib.exercises.verdict import (
     NotYet,
     Verdict,
 )
+from mclib.exercises.watch import Watch
 
 
 class Mistake(NamedTuple):
@@ -89,24 +86,58 @@ def everything(prefix: str = "") -> dict[str, Exercise]:
     return _EXERCISES
 
 
-def _find(name: Any) -> Exercise:
-    if not isinstance(name, str):
+def full_name(typed: str) -> str:
+    """The name of the exercise with a number such as "1.2". Any other text is left as it is."""
+    number = re.fullmatch(r"\s*(?:ex[a-z.]*\s*)?(\d+)[._](\d+)\.?\s*", typed, re.IGNORECASE)
+    if typed in _EXERCISES or not number:
+        return typed
+    lesson = f"{int(number[1]):02}"
+    # A lesson's module defines its exercises in the lesson's order.
+    names = [name for name in everything(lesson) if name.startswith(f"{lesson}_")]
+    return names[int(number[2]) - 1] if 0 < int(number[2]) <= len(names) else typed
+
+
+def _find(typed: Any) -> Exercise:
+    if not isinstance(typed, str):
         raise NotYet('The name of the exercise comes first, in quotes: `mc.check("name", answer)`.')
+    name = full_name(typed)
     if name not in _EXERCISES and name not in everything(name[:2]):
         # Names are compared without their lesson numbers too, since those are easily left off.
         def likeness(known: str) -> float:
             return max(difflib.SequenceMatcher(None, name, k).ratio() for k in (known, known[3:]))
 
         nearest = max(everything(), key=likeness)
-        raise NotYet(f"There is no exercise called {name!r}. Did you mean {nearest!r}?")
+        advice = f"Did you mean {nearest!r}?" if likeness(nearest) > 0.5 else "See its code cell."
+        raise NotYet(f"There is no exercise called {name!r}. {advice}")
     return _EXERCISES[name]
+
+
+def judge(exercise: Exercise, answer: Any, rng: Seed = 0, *, patient: bool = False) -> Verdict:
+    """The verdict on an answer. If `patient`, a slow one gets all its runs and is never stopped."""
+    watch = Watch(answer, patient=patient)
+    try:
+        if answer is ...:
+            raise NotAttempted
+        with watch.kept():
+            status, message = PASSED, exercise.judge(answer, exercise, as_generator(rng))
+    except (NotAttempted, NotImplementedError):
+        status = NOT_ATTEMPTED
+        message = f'Replace the `...`, or ask for `mc.hint("{exercise.name}")`.'
+    except NotYet as objection:
+        status, message = NOT_YET, str(objection)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        status, message = NOT_YET, explain(error)
+    return Verdict(status, message, watch.printed)
 
 
 def check(name: str, answer: Any = ..., *, rng: Seed = 0) -> Verdict:
     """Judge an answer to an exercise. Whatever the answer does, this returns a verdict.
 
-    A function is run on problems other than the one in the lesson, and judged by how it behaves.
-    `rng` seeds the generators that it is given, so the same answer gets the same verdict.
+    `name` may also be the exercise's number, such as "1.2". A function is run on problems other
+    than the one in the lesson, and judged by how it behaves. `rng` seeds the generators that it is
+    given, so the same answer gets the same verdict.
 
     Examples
     --------
@@ -114,39 +145,23 @@ def check(name: str, answer: Any = ..., *, rng: Seed = 0) -> Verdict:
     'not attempted'
     """
     try:
-        exercise = _find(name)
-        if answer is ...:
-            raise NotAttempted
-        with (
-            quiet(),
-            warnings.catch_warnings(action="ignore"),
-            np.errstate(all="ignore"),
-            contextlib.redirect_stdout(io.StringIO()),
-            time_limit(),
-        ):
-            return Verdict(PASSED, exercise.judge(answer, exercise, as_generator(rng)))
-    except (NotAttempted, NotImplementedError):
-        return Verdict(NOT_ATTEMPTED, f'Replace the `...`, or ask for `mc.hint("{name}")`.')
+        verdict = judge(_find(name), answer, rng)
     except NotYet as objection:
-        return Verdict(NOT_YET, str(objection))
-    except KeyboardInterrupt:
-        raise
-    except BaseException as error:
-        return Verdict(NOT_YET, explain(error))
+        verdict = Verdict(NOT_YET, str(objection))
+    return verdict.shown_if_unread()
 
 
 def hint(name: str, level: int | None = None) -> Note:
     """Give a hint: a stronger one on each call, or the one numbered `level`, from 1."""
     try:
-        hints = _find(name).hints
+        exercise = _find(name)
     except NotYet as objection:
-        return Note("No hint.", str(objection))
+        return Note("No hint.", str(objection)).shown_if_unread()
     if level is None:
-        _HINTS_GIVEN[name] += 1
-    level = min(
-        _HINTS_GIVEN[name] if level is None else as_count(level, "level", least=1), len(hints)
-    )
-    return Note(f"Hint {level} of {len(hints)}.", hints[level - 1])
+        level = _HINTS_GIVEN[exercise.name] = _HINTS_GIVEN[exercise.name] + 1
+    count = len(exercise.hints)
+    level = min(as_count(level, "level", least=1), count)
+    return Note(f"Hint {level} of {count}.", exercise.hints[level - 1]).shown_if_unread()
 
 
 def solution(name: str) -> Note:
@@ -154,8 +169,9 @@ def solution(name: str) -> Note:
     try:
         exercise = _find(name)
     except NotYet as objection:
-        return Note("No solution.", str(objection))
-    return Note("Solution.", exercise.reasoning, exercise.code or _source(exercise.answer))
+        return Note("No solution.", str(objection)).shown_if_unread()
+    code = exercise.code or _source(exercise.answer)
+    return Note("Solution.", exercise.reasoning, code).shown_if_unread()
 
 
 def _source(answer: Any) -> str:

@@ -2,11 +2,17 @@
 
 import html
 import re
+import sys
 import textwrap
-from dataclasses import dataclass
+import weakref
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from mclib._core.text import printable
 
 PASSED, NOT_YET, NOT_ATTEMPTED = "passed", "not yet", "not attempted"
 _COLORS = {PASSED: "#009e73", NOT_YET: "#d55e00"}
+_PRINTED = "Its first call printed:"
 
 
 class NotYet(Exception):
@@ -17,12 +23,45 @@ class NotAttempted(Exception):
     """Raised by a judge that finds the stub untouched."""
 
 
+def notebook_shell() -> Any:
+    """The IPython shell that is running this code, if one is."""
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+
+
+_UNREAD: dict[int, weakref.finalize] = {}  # for each reply that nobody has read, how to show it
+
+
 @dataclass(frozen=True, repr=False)
-class Verdict:
+class _Reply:
+    """A notebook shows only a cell's last value, and a reply on any other line would be lost."""
+
+    def shown_if_unread(self) -> Self:
+        """Have a notebook show this when it is dropped or its cell ends, unless it is read."""
+        if shell := notebook_shell():
+            display = sys.modules["IPython"].display.display
+            _UNREAD[id(self)] = weakref.finalize(self, display, replace(self))
+            if _show_unread not in shell.events.callbacks["post_execute"]:
+                shell.events.register("post_execute", _show_unread)
+        return self
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in ("status", "message", "text", "code") and id(self) in _UNREAD:
+            _UNREAD.pop(id(self)).detach()
+        return super().__getattribute__(name)
+
+
+def _show_unread() -> None:
+    for key in list(_UNREAD):
+        _UNREAD.pop(key)()  # does nothing if it has been shown
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(_Reply):
     """The outcome of a check. `status` is "passed", "not yet" or "not attempted"."""
 
     status: str
     message: str
+    printed: str = field(default="", compare=False)  # by the answer, in its first call
 
     @property
     def passed(self) -> bool:
@@ -32,14 +71,17 @@ class Verdict:
         return self.passed
 
     def __repr__(self) -> str:
-        return _wrap(f"{self.status.capitalize()}. {self.message}")
+        printed = self.printed and f"\n{_PRINTED}\n{textwrap.indent(self.printed, '    ')}"
+        return printable(_wrap(f"{self.status.capitalize()}. {self.message}") + printed)
 
     def _repr_html_(self) -> str:
-        return _panel(f"{self.status.capitalize()}.", self.message, _COLORS.get(self.status))
+        title, color = f"{self.status.capitalize()}.", _COLORS.get(self.status)
+        printed = self.printed and f"\n{_PRINTED}{_block(self.printed)}"
+        return _panel(title, self.message, color, printed)
 
 
 @dataclass(frozen=True, repr=False)
-class Note:
+class Note(_Reply):
     """A hint or a solution: a `title`, some `text`, and perhaps `code`."""
 
     title: str
@@ -47,11 +89,14 @@ class Note:
     code: str = ""
 
     def __repr__(self) -> str:
-        return _wrap(f"{self.title} {self.text}") + (f"\n\n{self.code}" if self.code else "")
+        return printable(_wrap(f"{self.title} {self.text}") + (self.code and f"\n\n{self.code}"))
 
     def _repr_html_(self) -> str:
-        code = f'<pre style="margin:.6em 0 0">{html.escape(self.code)}</pre>' if self.code else ""
-        return _panel(self.title, self.text, "#0072b2", code, "mc-note")
+        return _panel(self.title, self.text, "#0072b2", self.code and _block(self.code), "mc-note")
+
+
+def _block(text: str) -> str:
+    return f'<pre style="margin:.6em 0 0">{html.escape(text)}</pre>'
 
 
 def _wrap(text: str) -> str:

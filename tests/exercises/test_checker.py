@@ -1,16 +1,20 @@
 """How `check`, `hint` and `solution` behave, whatever the exercise."""
 
-import signal
+import io
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import mclib as mc
-from mclib.exercises import calling
-from mclib.exercises.judges import estimators
+from mclib.exercises import watch
+from mclib.exercises.judges import estimator_slips, runs
 from mclib.exercises.lesson01 import sample_mean
+from mclib.exercises.registry import everything, full_name, judge
+from mclib.exercises.verdict import Verdict
+from tests.conftest import ROOT
 
 NAME = "01_sample_mean"
 
@@ -43,14 +47,72 @@ def test_nothing_the_answer_does_escapes(capsys):
     assert capsys.readouterr().out == ""
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="this system has no alarms")
-def test_an_endless_loop_is_stopped(monkeypatch):
+@pytest.mark.parametrize("in_thread", [False, True])
+def test_an_endless_loop_is_stopped_in_any_thread(monkeypatch, in_thread):
     def endless(*args):
         while True:
             pass
 
-    monkeypatch.setattr(calling, "GIVE_UP", 0.05)
-    assert "Does every loop end?" in mc.check(NAME, endless).message
+    monkeypatch.setattr(watch, "GIVE_UP", 0.05)
+    with ThreadPoolExecutor() as pool:  # as in a subshell of the kernel
+        verdict = (
+            pool.submit(mc.check, NAME, endless).result() if in_thread else mc.check(NAME, endless)
+        )
+    assert "Does every loop end?" in verdict.message
+
+
+def test_a_patient_judge_makes_every_run_and_stops_nothing(monkeypatch, clock):
+    monkeypatch.setattr(watch, "GIVE_UP", -1)
+    clock.tick, calls = 100, []
+
+    def answer(*args):
+        calls.append(args[-1].random())
+        return sample_mean(*args)
+
+    assert judge(everything("01")[NAME], answer, patient=True).passed
+    assert len(calls) > 3 * estimator_slips.MOST_RUNS
+
+
+def test_the_first_calls_printing_is_shown_cut_short():
+    def chatty(f, a, b, n, rng):
+        print("<b>from", a)
+        print("x" * 1000, *range(100), sep="\n", file=sys.stderr)
+        return sample_mean(f, a, b, n, rng)
+
+    verdict = mc.check(NAME, chatty)
+    assert verdict.passed
+    assert repr(verdict).count("from") == 1 and "<b>from 0" in repr(verdict)
+    assert "&lt;b&gt;from 0" in verdict._repr_html_()
+    assert len(verdict.printed) < 300 and verdict.printed.endswith("...")
+
+
+def test_input_is_refused_with_a_reason():
+    assert "nobody to answer" in mc.check(NAME, lambda *args: input("n? ")).message
+    assert input.__name__ == "input"
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_everything_can_be_printed_on_a_narrow_pipe(monkeypatch, encoding):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding))
+    for name, exercise in everything().items():
+        hints = [mc.hint(name, level + 1) for level in range(len(exercise.hints))]
+        verdicts = [Verdict("not yet", message) for message, _ in exercise.mistakes]
+        print(*hints, *verdicts, mc.solution(name))
+    with mc.quiet():
+        print(mc.integrate(lambda x: x**-0.9, 0, 1, rng=1))
+    assert repr(Verdict("passed", "σ/√N − 10⁻¹²")).endswith(
+        "sigma/sqrt N - 10^-12" if encoding == "ascii" else "sigma/sqrt N - 10^-¹²"
+    )
+
+
+def test_every_exercise_is_known_by_its_number():
+    labels = mc.progress(ROOT / "notebooks").labels
+    assert {full_name(number) for number in labels.values()} == set(labels)
+    assert all(full_name(number) == name for name, number in labels.items())
+    for typed in ("1.2", "Exercise 1.2", "01.2", "ex. 1_2"):
+        assert mc.check(typed, sample_mean).passed
+        assert mc.solution(typed) == mc.solution(NAME)
+    assert "Did you mean" not in mc.check("1.9", 1).message
 
 
 def test_the_students_text_is_escaped():
@@ -102,7 +164,7 @@ def test_an_answer_of_the_wrong_kind_is_told_so(answer, words):
 
 
 def test_any_way_of_drawing_passes(clock):
-    clock.tick = 0.2  # a slow loop gets few runs, or the real time limit would end it
+    clock.tick = 1  # a slow loop gets few runs, or the real time limit would end it
 
     def by_scipy(f, a, b, n, rng):
         y = [(b - a) * f(stats.uniform.rvs(a, b - a, random_state=rng)) for _ in range(n)]
@@ -111,14 +173,31 @@ def test_any_way_of_drawing_passes(clock):
     own = np.random.default_rng(5)
     for answer in (by_scipy, lambda f, a, b, n, rng: sample_mean(f, a, b, n, own)):
         assert mc.check(NAME, answer).passed
+    assert "ignore the argument `rng`" in mc.check(NAME, answer).message
 
 
-def test_a_slow_answer_is_judged_on_fewer_runs(monkeypatch):
-    monkeypatch.setattr(estimators, "SECONDS", 0)
-    calls = []
-    assert mc.check(NAME, lambda *args: calls.append(1) or sample_mean(*args)).passed
-    assert len(calls) == 3 * estimators.LEAST_RUNS
+def test_a_slow_answer_is_judged_on_fewer_runs(clock):
+    clock.tick, seeds = 100, set()
+
+    def answer(*args):
+        seeds.add(args[-1].random())
+        return sample_mean(*args)
+
+    assert mc.check(NAME, answer).passed
+    assert len(seeds) == 3 * runs.LEAST_RUNS
     assert not mc.check(NAME, lambda *args: np.multiply(sample_mean(*args), (2, 2))).passed
+
+
+@pytest.mark.parametrize("name", ["09_sobol", "07_weibull"])
+def test_the_verdict_does_not_depend_on_a_busy_machine_or_on_the_global_generator(name, clock):
+    def answer(*args):
+        own = np.random.default_rng(np.random.randint(2**30))  # noqa: NPY002
+        return np.multiply(everything()[name].mistakes[0].answer(*args[:-1], own), 1.7)
+
+    verdicts = []
+    for clock.tick in (0.001, 0.025):
+        verdicts.append(mc.check(name, answer))
+    assert verdicts[0] == verdicts[1]
 
 
 def test_hints_grow_stronger_and_can_be_asked_for_by_number():

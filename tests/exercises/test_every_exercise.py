@@ -8,7 +8,7 @@ import scipy
 
 import mclib as mc
 from mclib.exercises import Estimator
-from mclib.exercises.judges import estimators
+from mclib.exercises.judges import estimator_slips, estimators, runs
 from mclib.exercises.registry import everything
 from tests.exercises.answers import RIGHT, WRONG
 
@@ -25,11 +25,12 @@ def test_the_published_solution_passes_as_displayed(name):
     shown = namespace[answer.__name__ if callable(answer) else "answer"]
     verdict = mc.check(name, shown)
     assert verdict.passed, verdict
+    assert mc.check(name, answer).passed  # which tests it against the exact answers too
 
 
 @pytest.mark.parametrize("name", EXERCISES)
 def test_differently_written_answers_pass(name, clock):
-    clock.tick = 0.2  # many are slow loops, and get only a few runs
+    clock.tick = 1  # many are slow loops, and get only a few runs
     assert RIGHT[name]
     for answer in RIGHT[name]:
         verdict = mc.check(name, answer, rng=1)
@@ -79,7 +80,8 @@ def test_a_stub_is_not_attempted_and_a_missing_return_is_named(name):
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)
-def test_the_slips_common_to_all_estimators_are_named(name):
+def test_the_slips_common_to_all_estimators_are_named(name, clock):
+    clock.tick = 0.3  # ten runs are enough
     right = EXERCISES[name].answer
 
     def with_error(formula):
@@ -90,9 +92,9 @@ def test_the_slips_common_to_all_estimators_are_named(name):
         return answer
 
     for message, answer in {
-        estimators.SIGMA: with_error(lambda stderr, n: stderr * math.sqrt(n)),
-        estimators.VARIANCE: with_error(lambda stderr, n: stderr**2),
-        estimators.RESEEDED: lambda *args: right(*args[:-1], np.random.default_rng(42)),
+        estimator_slips.SIGMA: with_error(lambda stderr, n: stderr * math.sqrt(n)),
+        estimator_slips.VARIANCE: with_error(lambda stderr, n: stderr**2),
+        runs.RESEEDED: lambda *args: right(*args[:-1], np.random.default_rng(42)),
         estimators.HARD_CODED: lambda *args: (EXERCISES[name].judge.cases[0].exact, 0.01),
     }.items():
         assert mc.check(name, answer).message == message

@@ -6,24 +6,27 @@ the two are too far apart, a known mistake whose draws look like the student's i
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
 
 from mclib._core.inputs import Array, Function
-from mclib.exercises.calling import as_floats, call, repeat
-from mclib.exercises.judges.estimators import RESEEDED
+from mclib.exercises.calling import as_floats
+from mclib.exercises.judges import evidence
+from mclib.exercises.judges.relations import relation
+from mclib.exercises.judges.runs import LEAST_RUNS, RESEEDED, Runs, remark_on_rng
+from mclib.exercises.judges.variants import one_slip
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
 from mclib.sampling import Accepted
 
-MOST_RUNS, LEAST_RUNS = 25, 2
-SECONDS = 0.6  # a slow function gets fewer runs, and wider limits to match
+MOST_RUNS = 25
 # By the Dvoretzky-Kiefer-Wolfowitz inequality, the empirical CDF of m independent draws strays
 # further than LIMIT/√m from the true one with probability at most 2·exp(-2·LIMIT²), or 3e-6.
 LIMIT = 2.6
+ALIKE = 2.0  # on the same scale: two samples from one law are further apart once in 1,500 times
 
 DEPENDENT = (
     "Your samples have the right distribution, but they are not independent. Each needs its own "
@@ -47,45 +50,75 @@ class Sampler:
     n: int = 400
 
     def __call__(self, answer: Any, exercise: Exercise, rng: np.random.Generator) -> str:
-        found = self._run(answer, exercise, rng)
+        problems, seed = [law.args for law in self.laws], int(rng.integers(2**63))
+        mine = Runs(answer, exercise, problems, self.n, seed, self._draws)
+        found = mine.first(MOST_RUNS, hurried=True)
         if all(np.array_equal(runs[0], runs[1]) for runs in found):
             raise NotYet(RESEEDED)
         for law, runs in zip(self.laws, found):
             if fault := _misfit(law, runs.ravel()):
-                raise NotYet(self._known_mistake(found, exercise, rng) or fault)
+                raise NotYet(_explained(fault, mine, found))
         for law, runs in zip(self.laws, found):
             if _dependent(np.reshape(law.cdf(runs.ravel()), runs.shape)):
-                raise NotYet(DEPENDENT)
-        return f"On {len(self.laws)} test cases your samples follow the right distribution."
-
-    def _run(self, function: Any, exercise: Exercise, rng: np.random.Generator) -> Array:
-        """Draws, with shape (laws, runs, n)."""
-
-        def once() -> list[Array]:
-            arguments = [(*law.args, self.n, rng.spawn(1)[0]) for law in self.laws]
-            return [self._draws(call(function, args, exercise.answer)) for args in arguments]
-
-        return np.transpose(repeat(once, LEAST_RUNS, MOST_RUNS, SECONDS), (1, 0, 2))
+                raise NotYet(_rounded(found) or DEPENDENT)
+        return (
+            f"On {len(self.laws)} test cases your samples follow the right distribution."
+            + remark_on_rng(mine)
+        )
 
     def _draws(self, result: Any) -> Array:
         result = result.samples if isinstance(result, Accepted) else result
         draws = as_floats(result, "an array of n samples").ravel()
         if len(draws) != self.n:
             raise NotYet(
-                f"Asked for n = {self.n} samples, your function returned {len(draws):,}. "
-                "It must return exactly n, and nothing else."
+                f"Asked for n = {self.n} samples, your function returned {len(draws):,}, which is "
+                f"too {'few' if len(draws) < self.n else 'many'}. It must return exactly n."
             )
         return draws
 
-    def _known_mistake(self, found: Array, exercise: Exercise, rng: np.random.Generator) -> str:
-        """The message of the listed mistake whose draws are most like the student's."""
-        best, message = LIMIT, ""
-        for mistake in exercise.mistakes:
-            wrong = self._run(mistake.answer, exercise, rng)
-            gap = max(_gap(mine.ravel(), theirs.ravel()) for mine, theirs in zip(found, wrong))
-            if gap < best:
-                best, message = gap, mistake.message
-        return message
+
+def _explained(fault: str, mine: Runs, found: Array) -> str:
+    """The account of a misfit, with its reason if the evidence singles one out."""
+    exercise = mine.exercise
+
+    def distance(function: Any) -> float:
+        other = replace(mine, function=function)
+        for count in (LEAST_RUNS, MOST_RUNS):  # most are ruled out by a few
+            gap = max(_gap(x.ravel(), y.ravel()) for x, y in zip(found, other.first(count)))
+            if gap > ALIKE:
+                return math.inf
+        return 4 * gap**2  # twice the logarithm of the bound above, as a squared error is
+
+    return evidence.listed(exercise, distance, evidence.CLEAR_LEAD) or evidence.with_reason(
+        fault,
+        _rounded(found)
+        or mine.ignored()
+        or _related(mine, found)
+        or one_slip(exercise, distance, evidence.CLEAR_LEAD),
+    )
+
+
+def _related(mine: Runs, found: Array) -> str:
+    """A plain relation between the quartiles of the student's draws and of the solution's."""
+    right = replace(mine, function=mine.exercise.answer).first(MOST_RUNS)
+    levels = np.array([0.25, 0.5, 0.75])
+
+    def quartiles(draws: Array, shift: float = 0) -> Array:
+        return np.quantile(draws.reshape(len(draws), -1), levels + shift, axis=1).T.ravel()
+
+    reach = LIMIT / math.sqrt(found[0].size)
+    slack = quartiles(found, reach) - quartiles(found)
+    given = evidence.numeric(mine.exercise, mine.calls())
+    given = {name: np.repeat(values, len(levels)) for name, values in given.items()}
+    words = relation(quartiles(found), quartiles(right), slack, given)
+    return words and f"Each sample {words}."
+
+
+def _rounded(found: Array) -> str:
+    digits = next((k for k in range(7) if np.array_equal(found, found.round(k))), None)
+    if digits is None or not np.ptp(found):
+        return ""
+    return f"Your samples are rounded to {digits} decimal place(s). Return them unrounded."
 
 
 def _dependent(u: Array) -> bool:

@@ -1,5 +1,6 @@
 """Judges for answers with no randomness in them: a number, a formula or a design."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,16 +9,65 @@ import numpy as np
 
 from mclib._core.inputs import Array
 from mclib.exercises.calling import as_floats, call, their_line
+from mclib.exercises.judges import evidence
+from mclib.exercises.judges.relations import relation, rounding
+from mclib.exercises.judges.variants import one_slip
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
 
+_PLACES = ["first", "second", "third", "fourth", "fifth"]
 
-def _close(found: Array, wanted: Any, tolerance: float) -> bool:
-    wanted = np.asarray(wanted, dtype=float)
-    if found.size != wanted.size:
-        return False
-    slack = tolerance * np.abs(wanted) + 1e-12 * np.abs(wanted).max()
-    return bool(np.all(np.abs(found.reshape(wanted.shape) - wanted) <= slack))
+
+def _slack(wanted: Array, tolerance: float) -> Array:
+    return tolerance * np.abs(wanted) + 1e-12 * np.abs(wanted).max()
+
+
+def _distance(found: Array, wanted: Any, tolerance: float) -> float:
+    """The largest difference, in units of the tolerance; infinite if that is over 1."""
+    wanted = np.asarray(wanted, dtype=float).ravel()
+    if found.size != wanted.size or not np.isfinite(wanted).all():
+        return math.inf
+    distance = np.max(np.abs(found.ravel() - wanted) / (_slack(wanted, tolerance) + 1e-300))
+    return float(distance) if distance <= 1 else math.inf
+
+
+def _shown(value: Any) -> str:
+    """An argument or a result, briefly."""
+    if callable(value):
+        return "a function"
+    try:
+        numbers = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        return repr(value)[:40]
+    if numbers.ndim > 1 and numbers.size > 8:
+        return f"an array of shape {numbers.shape}"
+    words = [f"{x:.7g}" for x in numbers.ravel()]
+    words = words if len(words) <= 8 else [*words[:4], f"... {len(words)} in all"]
+    return f"[{', '.join(words)}]" if numbers.ndim else words[0]
+
+
+def _in_general(
+    found: Array, right: Array, slack: Array, tolerance: float, arguments: dict[str, Array]
+) -> tuple[str, str]:
+    """Two sentences on results with a row for each case: a relation that they have to the right
+    ones, and which entries of a short row are wrong. Either may be empty."""
+
+    def words(columns: Any) -> str:
+        mine, theirs, room = (table[:, columns].ravel() for table in (found, right, slack))
+        given = {name: np.repeat(x, len(mine) // len(x)) for name, x in arguments.items()}
+        return rounding(mine, theirs) or relation(mine, theirs, room, given)
+
+    width = found.shape[1]
+    wrong = [j for j in range(width) if _distance(found[:, j], right[:, j], tolerance) > 1]
+    if width > 1 and _distance(np.sort(found), np.sort(right), tolerance) <= 1:
+        order = "swapped" if width == 2 else "in the wrong order"
+        return f"Your numbers are the right ones, but {order}.", ""
+    if len(wrong) == 1 < width <= len(_PLACES):
+        other = f"Your {_PLACES[1 - wrong[0]]} number is" if width == 2 else "The other numbers are"
+        start, related = f"{other} right, but your {_PLACES[wrong[0]]}", words(wrong)
+        return related and f"{start} {related}.", f"{start} is not. "
+    related = words(slice(None))
+    return related and f"Your result {related}.", ""
 
 
 @dataclass(frozen=True)
@@ -27,20 +77,41 @@ class Number:
     tolerance: float = 0.01
 
     def __call__(self, answer: Any, exercise: Exercise, rng: np.random.Generator) -> str:
-        count = np.size(exercise.answer)
-        wanted = "a number" if count == 1 else f"a list of {count} numbers"
-        found = as_floats(answer, wanted)
-        if found.size != count:
+        right = np.asarray(exercise.answer, dtype=float).ravel()
+        wanted = "a number" if right.size == 1 else f"a list of {right.size} numbers"
+        found = as_floats(answer, wanted).ravel()
+        if found.size != right.size:
             raise NotYet(f"I expected {wanted}, and got {found.size} number(s).")
-        if _close(found, exercise.answer, self.tolerance):
+        if _distance(found, right, self.tolerance) <= 1:
             return "That is the value."
-        for mistake in exercise.mistakes:
-            if _close(found, mistake.answer, self.tolerance):
-                raise NotYet(mistake.message)
-        if _close(found, exercise.answer, 5 * self.tolerance):
-            raise NotYet("Close, but not close enough. Keep more digits as you work.")
-        shown = ", ".join(f"{number:.6g}" for number in found.ravel())
-        raise NotYet(f'{shown} is not the answer. Try `mc.hint("{exercise.name}")`.')
+        # One number is little evidence, so a guess must fit every digit that the student gave.
+        sharp = min(self.tolerance, max(map(_precision, found)))
+        slack = _slack(found, sharp)
+        related, which = _in_general(found[None], right[None], slack[None], self.tolerance, {})
+
+        def listed(tolerance: float) -> str:
+            return evidence.listed(exercise, lambda x: _distance(found, x, tolerance))
+
+        if right.size == 1:
+            near = abs(found[0] - right[0]) < 0.1 * abs(right[0])
+            side = "close, but " * int(near) + f"too {'high' if found[0] > right[0] else 'low'}"
+            side = "negative, and the answer is not" if found[0] < 0 < right[0] else side
+            seen = f"{found[0]:.6g} is {side}."
+        else:
+            seen = which.strip() or f"{_shown(found)} is not the answer."
+        raise NotYet(
+            listed(sharp)
+            or related
+            or one_slip(exercise, lambda x: _distance(found, x, sharp))
+            or listed(self.tolerance)
+            or f'{seen} Try `mc.hint("{exercise.name}")`.'
+        )
+
+
+def _precision(number: float) -> float:
+    """The relative error that rounding may have left in a number, judged by its digits."""
+    digits = f"{abs(number):.9e}".partition("e")[0].rstrip("0").replace(".", "")
+    return max(0.5 / max(int(digits), 1), 5e-4)
 
 
 @dataclass(frozen=True)
@@ -52,26 +123,50 @@ class Formula:
 
     def __call__(self, answer: Any, exercise: Exercise, rng: np.random.Generator) -> str:
         found = [as_floats(call(answer, args, exercise.answer), "numbers") for args in self.cases]
-
-        def agreements(model: Any) -> list[bool]:
-            return [_close(y, model(*args), self.tolerance) for y, args in zip(found, self.cases)]
-
-        right = agreements(exercise.answer)
-        if all(right):
+        right = [np.asarray(call(exercise.answer, args, None), dtype=float) for args in self.cases]
+        wrong = [i for i, y in enumerate(found) if _distance(y, right[i], self.tolerance) > 1]
+        if not wrong:
             return f"Your function is right on all {len(right)} test cases."
-        for mistake in exercise.mistakes:
-            if all(agreements(mistake.answer)):
-                raise NotYet(mistake.message)
-        i = right.index(False)
-        size = np.size(exercise.answer(*self.cases[i]))
-        if found[i].size != size:
-            raise NotYet(f"I expected {size} number(s) back, and got {found[i].size}.")
+
+        def distance(model: Any) -> float:
+            results = (call(model, args, exercise.answer) for args in self.cases)
+            return max(_distance(y, z, self.tolerance) for y, z in zip(found, results))
+
+        if message := evidence.listed(exercise, distance):
+            raise NotYet(message)
         if len(found) > 1 and all(np.array_equal(y, found[0]) for y in found):
             raise NotYet("Your function gives the same result whatever its arguments. Use them.")
-        raise NotYet(
-            f"Your function is wrong on {right.count(False)} of {len(right)} test cases. Try it on "
-            f'a case you can do by hand, or ask for `mc.hint("{exercise.name}")`.'
+        related, which = self._compare(found, right, exercise)
+        i = min(wrong, key=lambda i: sum(map(np.size, (right[i], *self.cases[i]))))
+        names = evidence.parameters(exercise, len(self.cases[i]))
+        given = ", ".join(f"{name} = {_shown(x)}" for name, x in zip(names, self.cases[i]))
+        diagnosis = (
+            evidence.ignored(answer, exercise, self.cases, range(len(names)))
+            or related
+            or one_slip(exercise, distance)
+            or which
         )
+        raise NotYet(f"{diagnosis.strip()} For {given}, {_contrast(found[i], right[i])}".strip())
+
+    def _compare(self, found: list[Array], right: list[Array], exercise: Exercise) -> Any:
+        sizes = [y.size for y in right]
+        if [y.size for y in found] != sizes:
+            return "", ""
+        mine, theirs = (np.concatenate([y.ravel() for y in ys]) for ys in (found, right))
+        arguments = evidence.numeric(exercise, self.cases)
+        width = sizes[0] if len(set(sizes)) == 1 else 1
+        arguments = {name: np.repeat(x, np.array(sizes) // width) for name, x in arguments.items()}
+        mine, theirs = mine.reshape(-1, width), theirs.reshape(-1, width)
+        return _in_general(mine, theirs, _slack(mine, self.tolerance), self.tolerance, arguments)
+
+
+def _contrast(found: Array, right: Array) -> str:
+    if found.size != right.size:
+        return f"I expected {right.size} number(s) back, and got {found.size}."
+    if found.size <= 8:
+        return f"yours gives {_shown(found)}, and the right result is {_shown(right)}."
+    i = np.argmin(np.isclose(found.ravel(), right.ravel(), 1e-6, 0))
+    return f"entry {i} of yours is {_shown(found.flat[i])}, and should be {_shown(right.flat[i])}."
 
 
 @dataclass(frozen=True)

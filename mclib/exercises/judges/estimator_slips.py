@@ -1,0 +1,239 @@
+"""Why an estimator has failed: a slip common to all, or a mistake that behaves as it does."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from mclib._core.inputs import Array
+from mclib.exercises.judges import evidence
+from mclib.exercises.judges.relations import relation
+from mclib.exercises.judges.runs import FIRST_RUNS, UNLIKE, Runs, rank_gap
+
+MOST_RUNS, MODEL_RUNS = 100, 30
+LIMIT = 5.0  # standard errors of the mean of the runs
+
+SIGMA = (
+    "Your estimate is right, but your error is the spread of a single sample, σ. The standard "
+    "error is the spread of the average, which shrinks as n grows."
+)
+VARIANCE = "Your estimate is right, but your error is a variance. Report a standard deviation."
+OVER_N = (
+    "Your estimate is right, but your error is √n times too small: it shrinks like 1/n, as a "
+    "variance does. Do you divide by n, or by √n where that is already done?"
+)
+BINOMIAL = (
+    "Your estimate is right, but your error is the binomial one, which suits only terms that are 0 "
+    "or 1. Take the spread of the terms themselves."
+)
+SWAPPED = "Your two numbers are swapped. Return the estimate first, and then its standard error."
+ENDS = "You return the two ends of an interval. Return the estimate and its standard error."
+
+
+class Results(NamedTuple):
+    """An estimator's runs on one problem."""
+
+    values: Array
+    errors: Array
+
+    @classmethod
+    def of(cls, table: Array) -> list["Results"]:
+        return [cls(*runs.T) for runs in table]
+
+    @property
+    def error(self) -> float:
+        """The typical reported error."""
+        return math.hypot(*self.errors) / math.sqrt(len(self.errors))
+
+    @property
+    def spread(self) -> float:
+        return float(self.values.std(ddof=1))
+
+    def in_step(self, other: "Results") -> bool:
+        """Whether both give the same estimate from the same seed."""
+        count = min(len(self.values), len(other.values))
+        one, two = self.values[:count], other.values[:count]
+        return bool(np.all(np.abs(one - two) <= 0.01 * np.ptp(two) + 1e-9 * np.abs(two)))
+
+    def error_ratio(self, other: "Results") -> tuple[float, float]:
+        """How many times the other's these errors are, and that ratio's relative error."""
+        one, two = (np.log(np.abs(runs.errors) + 1e-300) for runs in (self, other))
+        count = min(len(one), len(two))
+        pairs = one[:count] - two[:count]
+        paired = pairs.std(ddof=1) / math.sqrt(count)
+        apart = math.sqrt(one.var(ddof=1) / len(one) + two.var(ddof=1) / len(two))
+        gap = pairs.mean() if paired < apart / 2 else one.mean() - two.mean()
+        return math.exp(np.clip(gap, -700, 700)), paired if paired < apart / 2 else apart
+
+
+def is_twin(found: list[Results], other: Runs) -> bool:
+    """Whether another function gives these estimates and errors, give or take a `ddof`."""
+    return all(
+        mine.in_step(theirs) and np.allclose(mine.errors, theirs.errors, 0.015, 0)
+        for mine, theirs in zip(found, Results.of(other.first(len(found[0].values))))
+    )
+
+
+def listed_twin(found: list[Results], model: Runs) -> str:
+    """The message of a listed mistake that gives these very results, if the solution does not."""
+
+    def distance(function: Any) -> float:
+        return 0 if is_twin(found, replace(model, function=function)) else math.inf
+
+    return "" if is_twin(found, model) else evidence.listed(model.exercise, distance)
+
+
+def budget(mine: Runs, model: Runs) -> tuple[str, str]:
+    """Sentences for an answer that evaluates f far more often than the solution, and for one that
+    always evaluates it less often. A pilot run is let by, and so is skipping terms that are 0."""
+
+    def counts(runs: Runs, run: int) -> list[int]:
+        return [evidence.evaluations(runs.function, runs.exercise, x) for x in runs.calls(run)]
+
+    spent, due = counts(mine, 0), counts(model, 0)
+    names = evidence.parameters(mine.exercise, len(mine.problems[0]) + 1)
+    f, n = names[0], names[-1]
+    for count, wanted in zip(spent, due):
+        over, under = count > 1.6 * wanted > 0, 0 < count < 0.95 * wanted
+        if over or (under and counts(mine, 1) == counts(mine, 2) == spent):
+            if counts(model, 1) != due:
+                break
+            seen = f"With {n} = {mine.n} you evaluate it at {count:,} points, not {wanted:,}."
+            if over:
+                return (
+                    f"Over budget: `{f}` is evaluated too often. {seen} Work with {n} samples.",
+                    "",
+                )
+            return "", f"You leave part of the budget for `{f}` unspent. {seen}"
+    return "", ""
+
+
+def rounded(found: list[Results], right: list[Results]) -> str:
+    """Say so if the estimates or errors are right ones, rounded so far that it matters."""
+    for place, name in enumerate(("estimates", "errors")):
+        mine, theirs = (np.array([runs[place] for runs in side]) for side in (found, right))
+        digits = next((k for k in range(12) if np.array_equal(mine, mine.round(k))), 12)
+        step, sds = 10.0**-digits, np.array([runs.error for runs in right])
+        near = np.abs(mine.mean(axis=1) - theirs.mean(axis=1)) < step / 2 + 2 * sds
+        counted = np.allclose(theirs, theirs.round(digits + 2), 1e-12, 0)  # so round by nature
+        if (
+            mine.any()
+            and sds.min() / 2 < step < np.abs(theirs).max()
+            and near.all()
+            and not counted
+        ):
+            return (
+                f"Your {name} are rounded to {digits} decimal place(s), which is coarse beside "
+                "the standard error. Return them unrounded."
+            )
+    return ""
+
+
+@dataclass
+class Study:
+    """What was `found` by the student's `runs`, beside the solution's `right` results."""
+
+    found: list[Results]
+    right: list[Results]
+    exact: Array
+    runs: Runs
+    biased: bool
+
+    def wrong_form(self) -> str:
+        """The right two numbers swapped, or the ends of an interval."""
+
+        def holds(values: Any, errors: Any, most: float) -> bool:
+            return all(
+                abs(values(*mine).mean() - exact) < 3 * model.error
+                and 0.7 < errors(*mine).mean() / model.error < most
+                for mine, model, exact in zip(self.found, self.right, self.exact)
+            )
+
+        if self.biased and holds(lambda a, b: b, lambda a, b: a, 1.4):
+            return SWAPPED
+        return ENDS if holds(lambda a, b: (a + b) / 2, lambda a, b: (b - a) / 2, 3) else ""
+
+    def wrong_error_formula(self) -> str:
+        """Name a usual slip in the error bar of an estimate that is itself right."""
+        n = self.runs.n
+        if all(np.allclose(e**2, v * (1 - v) / n, 0.02, 0) for v, e in self.found):
+            return BINOMIAL
+        for message, power, factor in (
+            (SIGMA, 1, n**0.5),
+            (VARIANCE, 2, 1),  # σ²/n
+            (VARIANCE, 2, n**0.5),  # σ²/√n
+            (VARIANCE, 2, n),  # σ²
+            (OVER_N, 1, n**-0.5),
+        ):
+            made = [model._replace(errors=model.errors**power * factor) for model in self.right]
+            if max(map(_error_gap, self.found, made)) < UNLIKE:
+                return message
+        return ""
+
+    def related(self) -> str:
+        """A plain relation that the estimates, or else the errors, have to the right ones."""
+        given = evidence.numeric(self.runs.exercise, self.runs.calls())
+        if self.biased:
+            subject, right = "The estimate", self.exact
+            found, doubts = np.transpose(list(map(_centre, self.found, self.right, self.exact)))
+        else:
+            subject = "The error"
+            right = np.array([model.error for model in self.right])
+            ratios, doubts = np.transpose(list(map(Results.error_ratio, self.found, self.right)))
+            found = right * ratios * np.sign([runs.errors.mean() for runs in self.found])
+            doubts = np.abs(found) * (doubts + 0.001)
+        slack = UNLIKE * doubts
+        if np.median(slack / np.maximum(np.abs(found), np.abs(right))) > 0.15:
+            return ""  # so vague that anything would fit
+        words = relation(found, right, slack, given)
+        return words and f"{subject} {words}."
+
+    def distance(self, function: Any) -> float:
+        """How far a mistake's runs are from the student's; infinite if they can be told apart."""
+        other = replace(self.runs, function=function)
+        for count in (FIRST_RUNS, MODEL_RUNS, MOST_RUNS):  # most are ruled out by a few
+            theirs = Results.of(other.first(count))
+            centre, spread, error = np.transpose(list(map(_gaps, self.found, theirs)))
+            if self.biased:
+                # A wrong estimate is named whatever its error bar, and there may be several sound
+                # ways to draw its points, which vary a little more or less.
+                widths = np.array([[stats.iqr(r.values) for r in x] for x in (self.found, theirs)])
+                decisive = [centre, spread * (widths.max(axis=0) > 2 * widths.min(axis=0))]
+            else:
+                decisive = [centre, spread, error]
+            if not np.max(decisive) < UNLIKE:
+                return math.inf
+            if not centre.any():
+                break
+        return float(np.sum(np.minimum([centre, spread, error], UNLIKE) ** 2))
+
+
+def _centre(mine: Results, model: Results, exact: float) -> tuple[float, float]:
+    """The mean of the student's estimates and its error, with the solution's as a control."""
+    count = min(len(mine.values), len(model.values))
+    x, y = model.values[:count], mine.values[:count]
+    if count >= FIRST_RUNS and np.ptp(x) and np.ptp(y) and abs(np.corrcoef(x, y)[0, 1]) > 0.9999:
+        line = np.polynomial.Polynomial.fit(x, y, 1)
+        return float(line(exact)), float(np.std(y - line(x)) + 1e-6 * abs(line(exact)))
+    return float(mine.values.mean()), max(mine.spread, 1e-9) / math.sqrt(len(mine.values))
+
+
+def _error_gap(one: Results, other: Results) -> float:
+    ratio, doubt = one.error_ratio(other)
+    return max(abs(math.log(ratio)) - 0.02, 0) / (doubt + 1e-3)  # 2% lets a `ddof` by
+
+
+def _gaps(one: Results, other: Results) -> list[float]:
+    """How far apart two sets of runs are in centre, spread and reported error."""
+    if one.in_step(other):
+        return [0.0, 0.0, _error_gap(one, other)]
+    # With few runs on either side ranks say little, but the two must at least come near.
+    middles = [np.median(runs.values) for runs in (one, other)]
+    if abs(middles[0] - middles[1]) >= 2 * (np.ptp(one.values) + np.ptp(other.values)):
+        return [math.inf] * 3
+    spreads = [np.abs(runs.values - np.mean(middles)) for runs in (one, other)]
+    # Results that differ from seed to seed never count for as much as the very same ones.
+    centre = math.hypot(rank_gap(one.values, other.values), 1)
+    return [centre, abs(rank_gap(*spreads)), _error_gap(one, other)]
