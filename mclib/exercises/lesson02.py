@@ -289,9 +289,6 @@ Exercise(
 )
 
 
-_TAMED = 0.6
-
-
 def _substituted_variance(answer: Any) -> float:
     """The variance of k·u^(k−1)·f(u^k), for f(x) = x^(−3/4)·e^(−x) and a uniform u."""
     numbers = as_floats(answer, "one number, k")
@@ -305,23 +302,18 @@ def _substituted_variance(answer: Any) -> float:
         )
     a = 0.5 - 1 / k
     mean_square = k * special.gamma(a) * special.gammainc(a, 2) / 2**a
-    variance = float(mean_square - (special.gamma(0.25) * special.gammainc(0.25, 1)) ** 2)
-    if variance >= _TAMED:
-        why = (
-            "too small: the terms still have a spike at u = 0"
-            if k < 4
-            else "too large: the terms are nearly 0 for small u, and pile up near u = 1"
-        )
-        raise NotYet(
-            f"Your variance per sample is {variance:.4g}, and the target is under {_TAMED}. "
-            f"Your k is {why}."
-        )
-    return variance
+    return float(mean_square - (special.gamma(0.25) * special.gammainc(0.25, 1)) ** 2)
+
+
+def _on_the_power(k: Any) -> str:
+    if np.ravel(k)[0] < 4:
+        return "Your k is too small: the terms still have a spike at u = 0."
+    return "Your k is too large: the terms are nearly 0 for small u, and pile up near u = 1."
 
 
 Exercise(
     "02_tame_the_tail",
-    Target(_substituted_variance, limit=_TAMED, quantity="variance per sample"),
+    Target(_substituted_variance, 0.6, "variance per sample", _on_the_power),
     answer=4.0,
     code="answer = 4",
     reasoning=(

@@ -164,9 +164,6 @@ THIN = (
 UNIFORM = "That is plain sampling, whose variance is 2,172. Put more points where |f| is large."
 
 
-_TARGET = 1000
-
-
 def _variance_on_wavy(q: Any) -> float:
     found = theory.importance(wavy.f, wavy.p, q, n=100)
     axis = as_proposal(q).axes[0]
@@ -176,22 +173,19 @@ def _variance_on_wavy(q: Any) -> float:
         raise NotYet(THIN)
     if math.isclose(found.variance, wavy.variance / 100, rel_tol=1e-6):
         raise NotYet(UNIFORM)
-    if found.variance >= _TARGET:
-        outside = axis.cdf(np.zeros(1))[0] + axis.sf(np.full(1, 20.0))[0]
-        why = (
-            f"{outside:.0%} of your points fall outside (0, 20), and are wasted"
-            if outside > 0.1
-            else "Your q is too unlike |f|, which is largest at the right-hand end"
-        )
-        raise NotYet(
-            f"Your variance is {found.variance:.4g}, and the target is under {_TARGET}. {why}."
-        )
     return found.variance
+
+
+def _on_the_proposal(q: Any) -> str:
+    outside = 1 - np.ptp(as_proposal(q).axes[0].cdf(np.array([0.0, 20.0])))
+    if outside > 0.1:
+        return f"{outside:.0%} of your points fall outside (0, 20), and are wasted."
+    return "Your q is too unlike |f|, which is largest towards the right-hand end."
 
 
 Exercise(
     "04_design",
-    Target(_variance_on_wavy, _TARGET, "variance at N = 100"),
+    Target(_variance_on_wavy, 1000, "variance at N = 100", _on_the_proposal),
     answer=stats.triang(1, loc=0, scale=20),
     code="answer = stats.triang(1, loc=0, scale=20)  # the density x/200; variance 689",
     reasoning=(

@@ -197,27 +197,21 @@ Exercise(
 )
 
 
-_TARGET = 0.1
-
-
 def _tent_variance(answer: Any) -> float:
     """The variance of a term for 400x·exp(−20x), with this triangle and the best coefficient."""
     corners = as_floats(answer, "three numbers: the left foot, the apex and the right foot")
     if corners.shape != (3,):
         raise NotYet("I expected three numbers: the left foot, the apex and the right foot.")
-    variance = _left_by(corners)
-    if math.isinf(variance):
+    if math.isinf(variance := _left_by(corners)):
         raise NotYet("The corners must be in increasing order, from 0 at least to 1 at most.")
-    if variance >= _TARGET:
-        steps = (0.01, 0.02, 0.05, 0.1, 0.2)
-        moves = [(i, way * step) for i in range(3) for way in (-1, 1) for step in steps]
-        i, step = min(moves, key=lambda move: _left_by(corners + move[1] * np.eye(3)[move[0]]))
-        raise NotYet(
-            f"Your variance per sample is {variance:.4g}, and the target is under {_TARGET}. Your "
-            f"{('left foot', 'apex', 'right foot')[i]} is too far {'right' if step < 0 else 'left'}"
-            ": moving it would help most."
-        )
     return variance
+
+
+def _on_the_tent(corners: Any) -> str:
+    moves = [(i, way * step) for i in range(3) for way in (-1, 1) for step in (0.01, 0.03, 0.1)]
+    i, step = min(moves, key=lambda move: _left_by(corners + move[1] * np.eye(3)[move[0]]))
+    corner, side = ("left foot", "apex", "right foot")[i], "right" if step < 0 else "left"
+    return f"Your {corner} is too far {side}: moving it would help most."
 
 
 def _left_by(corners: Array) -> float:
@@ -230,7 +224,7 @@ def _left_by(corners: Array) -> float:
 
 Exercise(
     "05_design_triangle",
-    Target(_tent_variance, _TARGET, "variance per sample"),
+    Target(_tent_variance, 0.1, "variance per sample", _on_the_tent),
     answer=(0, 0.03, 0.24),
     reasoning=(
         "The bump leaves 0 steeply, peaks at 0.05 and has a long right tail, so the triangle must "

@@ -218,25 +218,19 @@ def _design_variance(answer: Any) -> float:
         raise NotYet(f"I expected {_TWO_LISTS}.")
     if counts.sum() != 100:
         raise NotYet(_BUDGET)
-    variance = theory.stratified(wavy.f, wavy.p, edges, allocation=counts.tolist()).variance
-    if variance >= _TARGET:
-        best = theory.stratified(wavy.f, wavy.p, edges, allocation="neyman", n=100).variance
-        edges_why = f"No counts can take these edges below {best:.0f}, so the edges must move."
-        counts_why = (
-            f"Your counts are not Neyman's, in proportion to mass × σ, which give {best:.0f}."
-        )
-        why = [counts_why] * (variance > 1.05 * best or best < _TARGET) + [edges_why] * (
-            best >= _TARGET
-        )
-        raise NotYet(
-            " ".join([f"Your variance is {variance:.4g}, and the target is under {_TARGET}.", *why])
-        )
-    return variance
+    return theory.stratified(wavy.f, wavy.p, edges, allocation=counts.tolist()).variance
+
+
+def _on_the_design(answer: Any) -> str:
+    best = theory.stratified(wavy.f, wavy.p, answer[0], allocation="neyman", n=100).variance
+    if best < _TARGET:
+        return "Your edges would do, but your counts are not Neyman's, in proportion to mass × σ."
+    return f"Even with Neyman's counts these edges give {best:.4g}, so the edges must move."
 
 
 Exercise(
     "06_design_strata",
-    Target(_design_variance, _TARGET),
+    Target(_design_variance, _TARGET, advice=_on_the_design),
     answer=([0, 9.7, 14.8, 16.9, 20], [43, 25, 13, 19]),
     reasoning=(
         "Good edges cut f into bands of height, so they sit on its steep stretches, and the strata "

@@ -163,28 +163,29 @@ def _proposals_per_sample(answer: Any) -> float:
     if len(pair) != 2 or pair.min() <= 0:
         raise NotYet("I expected two positive numbers: the proposal's standard deviation, then c.")
     tau, c = pair
-    if c < tau * _ROOT_2PI * np.exp(1 / (16 * tau**4)) * (1 - 1e-3):
+    if c < _least_c(tau) * (1 - 1e-3):
         where = 0 if c < tau * _ROOT_2PI * (1 - 1e-3) else 1 / (2 * tau)
         raise NotYet(
             f"Your envelope is below h at x = {where:.3g}, so the samples would be biased. "
             "c must be at least the largest value of h/q, with q a normalised density."
         )
-    cost, least = c / _AREA, tau * _ROOT_2PI * np.exp(1 / (16 * tau**4)) / _AREA
-    if cost >= _TARGET:
-        why = (
-            "Your τ would do, but c is larger than it need be: the envelope should touch h."
-            if least < _TARGET
-            else f"Your τ is too {'large' if tau**4 > 1 / 4 else 'small'}: no c can make up for it."
-        )
-        raise NotYet(
-            f"A sample costs {cost:.4g} proposals, and the target is under {_TARGET}. {why}"
-        )
-    return float(cost)
+    return float(c / _AREA)
+
+
+def _least_c(tau: float) -> float:
+    return tau * _ROOT_2PI * np.exp(1 / (16 * tau**4))
+
+
+def _on_the_envelope(answer: Any) -> str:
+    tau = np.ravel(answer)[0]
+    if _least_c(tau) / _AREA < _TARGET:
+        return "Your τ would do, but c is larger than it need be: the envelope should touch h."
+    return f"Your τ is too {'large' if tau**4 > 1 / 4 else 'small'}: no c can make up for it."
 
 
 Exercise(
     "07_envelope",
-    Target(_proposals_per_sample, _TARGET, "mean number of proposals per sample"),
+    Target(_proposals_per_sample, _TARGET, "mean number of proposals per sample", _on_the_envelope),
     answer=(0.707, 2.28),
     reasoning=(
         "h/q = τ√(2π)·exp(x²/(2τ²) − x⁴) is largest at x² = 1/(4τ²), where it is "

@@ -96,9 +96,6 @@ Exercise(
 )
 
 
-_TARGET = 0.025
-
-
 def _variance_with_shift(answer: Any) -> float:
     shift = as_floats(answer, "a number").ravel()
     if len(shift) != 1 or not 0 <= shift[0] <= 1:
@@ -107,19 +104,17 @@ def _variance_with_shift(answer: Any) -> float:
     y = np.pi / 2 * np.abs(np.sin(2 * np.pi * np.array([u, u + shift])))
     if np.allclose(*y):
         raise NotYet("With that shift each partner repeats its point's value. Sketch f.")
-    variance = float(2 * y.mean(axis=0).var())
-    if variance >= _TARGET:
-        where = "short of" if shift[0] % 0.5 < 0.25 else "past"
-        raise NotYet(
-            f"Your variance per evaluation is {variance:.4g}, and the target is under {_TARGET}. "
-            f"Your shift carries a summit of f {where} a zero."
-        )
-    return variance
+    return float(2 * y.mean(axis=0).var())
+
+
+def _on_the_shift(shift: Any) -> str:
+    where = "short of" if np.ravel(shift)[0] % 0.5 < 0.25 else "past"
+    return f"Your shift carries each summit of f {where} a zero."
 
 
 Exercise(
     "09_shift",
-    Target(_variance_with_shift, _TARGET, "variance per evaluation"),
+    Target(_variance_with_shift, 0.025, "variance per evaluation", _on_the_shift),
     answer=0.25,
     reasoning=(
         "f has two arches, so it repeats with period ½. A shift of ¼, or ¾, sends each summit to a "

@@ -175,11 +175,13 @@ class Target:
 
     `measure(answer)` returns that quantity, and may raise `NotYet` to name a mistake. A
     `ValueError` or `TypeError` from `mclib` is shown as the reason why the design cannot be used.
+    For a usable design that misses the limit, `advice(answer)` says what is holding it back.
     """
 
     measure: Callable[[Any], float]
     limit: float
     quantity: str = "variance"
+    advice: Callable[[Any], str] | None = None
 
     def __call__(self, answer: Any, exercise: Exercise, rng: np.random.Generator) -> str:
         try:
@@ -191,4 +193,5 @@ class Target:
         if found < self.limit:
             return f"Your {self.quantity} is {found:.4g}, under the target of {self.limit:g}."
         shown = f"{found:.4g}" if np.isfinite(found) else "infinite"
-        raise NotYet(f"Your {self.quantity} is {shown}, and the target is under {self.limit:g}.")
+        missed = f"Your {self.quantity} is {shown}, and the target is under {self.limit:g}."
+        raise NotYet(f"{missed} {self.advice(answer)}" if self.advice else missed)
