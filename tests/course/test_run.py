@@ -13,6 +13,7 @@ from mclib.course.cli import main
 from mclib.course.errors import CourseError
 from mclib.course.files import read_notebook
 from mclib.course.lessons import lesson_paths
+from mclib.course.running.sources import load
 from tests.course.samples import code, notebook, parameters, save, text
 from tools.refresh import refresh
 
@@ -38,6 +39,36 @@ def test_parameters_arrive_with_their_types_on_an_awkward_file(mclib):
     assert printed(Path("runs", source.name)) == ['-7 50000 2.0 "é False [1, 2] beside π\n']
     nbformat.validate(nbformat.read(Path("runs", source.name), 4))
     assert source.read_bytes() == codecs.BOM_UTF8 + content.encode()
+
+
+def test_values_inside_a_parameter_keep_their_types(mclib):
+    given = {"B": "[(0, 1), (2, 3)]", "W": "{1: 0.5, (2, 3): {4}, 'a': None}", "Z": "1j"}
+    cells = code("B = []\nW = {}\nZ = None", None, "parameters"), code("print(B, W, Z)")
+    options = (word for pair in given.items() for word in ("-p", *pair))
+    mclib("run", save(Path("a.ipynb"), *cells), *options)
+    assert printed(Path("runs/a.ipynb")) == [" ".join(given.values()) + "\n"]
+    assert read_notebook(Path("runs/a.ipynb")).metadata.mclib.parameters == given
+
+
+def test_a_widget_leaves_what_it_first_shows_and_a_remark(mclib, capsys):
+    two = "print(1)\ninteract(lambda n=2: print(n))\ninteract(lambda n=3: print(n))"
+    cells = code("from ipywidgets import IntSlider, interact"), code(two), code("IntSlider()")
+    mclib("run", save(Path("a.ipynb"), *cells))
+    assert printed(Path("runs/a.ipynb")) == ["1\n2\n3\n"]
+    assert "a.ipynb: cells 2, 3: a widget needs a kernel" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("folder", [".", "workbook"])
+def test_a_lessons_number_says_whose_copy_it_means(mclib, capsys, folder):
+    mclib("init", folder)
+    load(["2"], {})
+    assert capsys.readouterr().err == ""
+    mine = save(Path(folder, lesson_paths()[2].name), text("# Mine"))
+    load(["1", f"./{mine}"], {})
+    assert capsys.readouterr().err == ""
+    load(["2"], {})
+    said = capsys.readouterr().err
+    assert "using the course's own copy" in said and f"give its path: {mine}" in said
 
 
 def test_the_kernel_is_this_python_whatever_is_registered(mclib, tmp_path, monkeypatch):

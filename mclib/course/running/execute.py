@@ -4,7 +4,7 @@ import copy
 import os
 import re
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
 from mclib.course.errors import CourseError
+from mclib.course.running.remarks import Remarks
 
 try:
     from papermill.clientwrap import PapermillNotebookClient
@@ -35,6 +36,8 @@ def execute(
     parameters: Mapping[str, object] | None = None,
     folder: Path | None = None,
     frames: bool = False,
+    may_fail: Callable[[NotebookNode, str], bool] = lambda cell, error: False,
+    remarks: Remarks | None = None,
 ) -> NotebookNode:
     """Run a copy of the notebook and return it in the form in which lessons are committed.
 
@@ -50,7 +53,11 @@ def execute(
     folder
         The kernel's working directory; by default the current one.
     frames
-        Have each explorer render the frames of its main slider, for a deck.
+        Have each explorer render the frames of its views, for a deck or the book.
+    may_fail
+        Given a cell and the name of its exception, says whether to go on to the next cell.
+    remarks
+        Is told of such failures, and of widgets that are left out.
 
     Raises
     ------
@@ -63,7 +70,8 @@ def execute(
         cell.metadata.setdefault("tags", [])
     numbers = {cell.get("id"): number for number, cell in enumerate(notebook.cells, 1)}
     if parameters:
-        notebook = parameterize_notebook(notebook, dict(parameters))
+        notebook = _inject(notebook, parameters)
+    remarks = remarks or Remarks(Path(), notebook)
 
     # With no folders to search, "python3" can only mean this interpreter, whatever other
     # kernels the user has registered under that name.
@@ -78,6 +86,7 @@ def execute(
     )
     # What an ipywidgets.Output would capture stays in the cell, where it shows with no kernel.
     client.comm_open_handlers = {"jupyter.widget": lambda message: None}
+    client.may_fail, client.remarks = may_fail, remarks
     client.nb_man.notebook_start()
     try:
         client.execute(
@@ -95,7 +104,15 @@ def execute(
         raise CourseError(f"cell {number} (`{line}`) failed: {cause}") from error
     except RuntimeError as error:
         raise CourseError(f"the kernel did not start: {error}") from error
-    return _tidy(client.nb)
+    return _tidy(client.nb, remarks)
+
+
+def _inject(notebook: NotebookNode, parameters: Mapping[str, object]) -> NotebookNode:
+    """Papermill places the cell, but would write a tuple, a set or a key as a string."""
+    notebook = parameterize_notebook(notebook, {})
+    cell = next(cell for cell in notebook.cells if "injected-parameters" in cell.metadata.tags)
+    cell.source = "# Parameters\n" + "".join(f"{k} = {v!r}\n" for k, v in parameters.items())
+    return notebook
 
 
 class _CellFailed(Exception):
@@ -106,7 +123,10 @@ class _Client(PapermillNotebookClient):
     """Stops at any traceback, even one that an ``ipywidgets.Output`` catches and displays."""
 
     current: NotebookNode
+    may_fail: Callable[[NotebookNode, str], bool]
+    remarks: Remarks
     failure: str | None = None
+    captured_from: int | None = None  # the first output that an ipywidgets.Output would hold
 
     def execute_cell(self, cell: NotebookNode, index: int) -> None:
         self.current, self.allow_errors = cell, True
@@ -115,9 +135,19 @@ class _Client(PapermillNotebookClient):
             raise _CellFailed(self.failure)
 
     def process_message(self, message: dict[str, Any], cell: NotebookNode, index: int) -> Any:
-        if message["msg_type"] == "error" and "raises-exception" not in cell.metadata.tags:
-            text = "{ename}: {evalue}".format(**message["content"])
-            self.failure = " ".join(re.sub(r"\x1b\[[0-9;]*m", "", text).split())[:300]
+        kind, content = message["msg_type"], message["content"]
+        if kind == "error" and "raises-exception" not in cell.metadata.tags:
+            text = "{ename}: {evalue}".format(**content)
+            failure = " ".join(re.sub(r"\x1b\[[0-9;]*m", "", text).split())[:300]
+            if self.may_fail(cell, content["ename"]):
+                self.remarks.add(f"the build went on past {failure}", cell)
+            else:
+                self.failure = failure
+        elif kind == "comm_msg" and "msg_id" in (state := content["data"].get("state", {})):
+            self.captured_from = len(cell.outputs) if state["msg_id"] else None
+        elif kind == "clear_output" and self.captured_from is not None:
+            del cell.outputs[self.captured_from :]  # and not what the cell showed before
+            return None
         return super().process_message(message, cell, index)
 
 
@@ -129,7 +159,7 @@ def _environment(frames: bool) -> dict[str, str]:
     return inherited | ours | ({"MCLIB_FRAMES": "1"} if frames else {})
 
 
-def _tidy(notebook: NotebookNode) -> NotebookNode:
+def _tidy(notebook: NotebookNode, remarks: Remarks) -> NotebookNode:
     for key in ("papermill", "widgets"):
         notebook.metadata.pop(key, None)
     for cell in notebook.cells:
@@ -140,8 +170,24 @@ def _tidy(notebook: NotebookNode) -> NotebookNode:
         if not cell.metadata.tags:
             del cell.metadata["tags"]
         if cell.cell_type == "code":
+            if any(map(_is_bare_widget, cell.outputs)):
+                remarks.add("a widget needs a kernel, so only what it first shows is kept", cell)
+                cell.outputs = [out for out in cell.outputs if not _comes_with_a_widget(out)]
             cell.outputs = _tidy_outputs(cell.outputs)
     return notebook
+
+
+def _is_bare_widget(output: NotebookNode) -> bool:
+    """Whether it has only its repr to show with no kernel. An explorer has a sentence instead."""
+    data = output.get("data", {})
+    return set(data) == {_WIDGET_VIEW, "text/plain"} and bool(
+        re.match(r"\w+\(", data["text/plain"])
+    )
+
+
+def _comes_with_a_widget(output: NotebookNode) -> bool:
+    returned = output.get("data", {}).get("text/plain", "")  # interact returns its function
+    return _is_bare_widget(output) or returned.startswith("<function ")
 
 
 def _tidy_outputs(outputs: list[NotebookNode]) -> list[NotebookNode]:

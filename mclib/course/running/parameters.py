@@ -2,7 +2,6 @@
 
 import ast
 import contextlib
-import math
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -77,16 +76,15 @@ def _convert(text: str, default: object) -> object:
         return text
     try:
         value = ast.literal_eval(text.capitalize() if isinstance(default, bool) else text)
+        ast.literal_eval(repr(value))  # it reaches the kernel as this text, which fails for inf
     except (SyntaxError, TypeError) as error:
         raise ValueError(text) from error
-    if type(value) is float and not math.isfinite(value):
-        raise ValueError(text)
     if type(default) is int and type(value) is float and value.is_integer():
         value = int(value)  # 1e6 is how people write a sample size
     elif type(default) is float and type(value) is int:
         value = float(value)
     elif isinstance(value, tuple):
-        value = list(value)  # papermill would pass a tuple as a string
+        value = list(value)
     if default is not None and _kind(value) != _kind(default):
         raise ValueError(text)
     return value

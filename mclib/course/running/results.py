@@ -10,29 +10,38 @@ from nbformat import NotebookNode
 
 from mclib.course.errors import CourseError
 from mclib.course.files import make_folder, notebook_bytes, read_notebook, write_file
-from mclib.course.lessons import select
 from mclib.course.running.batch import for_each
 from mclib.course.running.execute import execute
-from mclib.course.running.parameters import resolve
+from mclib.course.running.sources import load
 
 
 def run(lessons: Sequence[str], given: Mapping[str, str], out: Path) -> None:
     """Execute the lessons and save each under its own name in ``out``."""
-    notebooks = {path: read_notebook(path) for path in select(lessons)}
-    parameters = resolve(notebooks, given)
-    for path in notebooks:
+    sources = load(lessons, given)
+    for path in sources:
         _protect(out / path.name, path)
     make_folder(out)
 
     def job(path: Path) -> Path:
-        result = execute(notebooks[path], parameters=parameters[path], folder=path.parent)
-        result.metadata["mclib"] = {"parameters": parameters[path], "cells": _digest(result)}
+        _, notebook, parameters, remarks = sources[path]
+        result = execute(notebook, parameters=parameters, folder=path.parent, remarks=remarks)
+        remarks.tell()
+        used = {name: _for_json(value) for name, value in parameters.items()}
+        result.metadata["mclib"] = {"parameters": used, "cells": _digest(result)}
         target = out / path.name
         _protect(target, path)  # again, since someone may have saved there meanwhile
         write_file(target, notebook_bytes(result))
         return target
 
-    for_each(list(notebooks), job, "Running")
+    for_each(list(sources), job, "Running")
+
+
+def _for_json(value: object) -> object:
+    """The value, or its Python text if JSON would change it, as it would a tuple or a set."""
+    try:
+        return value if json.loads(json.dumps(value)) == value else repr(value)
+    except TypeError:
+        return repr(value)
 
 
 def _digest(notebook: NotebookNode) -> str:
