@@ -1,4 +1,4 @@
-"""The command line: ``mclib init``, ``update``, ``lab``, ``run`` and ``slides``."""
+"""The command line: the arguments of each ``mclib`` command."""
 
 import argparse
 import io
@@ -30,7 +30,7 @@ def parse(argv: Sequence[str] | None) -> tuple[argparse.Namespace, list[str]]:
     """The command's arguments, and the words that are left for JupyterLab."""
     parser = _parser()
     args, others = parser.parse_known_args(argv)
-    if args.command in ("run", "slides"):  # lessons may stand on both sides of an option
+    if args.command in ("run", "slides", "book"):  # lessons may stand on both sides of an option
         args.lessons += [word for word in others if not word.startswith("-")]
         others = [word for word in others if word.startswith("-")]
     if others and args.command != "lab":
@@ -56,10 +56,16 @@ def _dispatch(args: argparse.Namespace, others: list[str]) -> None:
         from mclib.course.running.results import run
 
         run(args.lessons, dict(args.parameter), args.out)
-    else:
+    elif args.command == "slides":
         from mclib.course.publishing.slides import slides
 
-        slides(args.lessons, dict(args.parameter), args.out, pdf=args.pdf)
+        options = {"pdf": args.pdf, "title": args.title, "author": args.author}
+        slides(args.lessons, dict(args.parameter), args.out, **options)
+    else:
+        from mclib.course.publishing.book.command import book
+
+        options = {"pdf": args.pdf, "title": args.title, "author": args.author}
+        book(args.lessons, dict(args.parameter), args.out, answers=args.answers, **options)
 
 
 def _path(text: str) -> Path:
@@ -100,7 +106,8 @@ def _parser() -> argparse.ArgumentParser:
 
     run = command("run", "Execute notebooks with papermill and save the results.")
     slides = command("slides", "Build self-contained HTML decks that work offline.")
-    for sub, out in ((run, "runs"), (slides, "slides")):
+    book = command("book", "Build a web book, with the decks and the manual, that works offline.")
+    for sub, out in ((run, "runs"), (slides, "slides"), (book, "book")):
         sub.add_argument(
             "lessons",
             nargs="*",
@@ -120,4 +127,9 @@ def _parser() -> argparse.ArgumentParser:
             "--out", type=_path, default=out, metavar="DIR", help=f"where to write (default: {out})"
         )
     slides.add_argument("--pdf", action="store_true", help="also print a handout with Chromium")
+    book.add_argument("--answers", action="store_true", help="add the worked solutions")
+    book.add_argument("--pdf", action="store_true", help="also print book.pdf with Chromium")
+    for sub in (slides, book):
+        sub.add_argument("--title", default="", metavar="TEXT", help="the name of the course")
+        sub.add_argument("--author", default="", metavar="TEXT", help="who gives it")
     return parser

@@ -1,6 +1,7 @@
-"""Driving a deck and JupyterLab in Chromium."""
+"""Driving a deck, the book and JupyterLab in Chromium."""
 
 import contextlib
+import html
 import os
 import re
 import secrets
@@ -8,7 +9,9 @@ import socket
 import subprocess
 import sys
 import time
+from urllib.parse import unquote, urlsplit
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PATIENCE = 120_000  # milliseconds; only a failing test waits this long
@@ -31,7 +34,7 @@ _FAULTS = r"""() => {
   for (const error of slide.querySelectorAll("[data-mjx-error]"))
     faults.push(`has a broken formula: ${error.dataset.mjxError}`);
   const prose = slide.cloneNode(true);
-  prose.querySelectorAll("mjx-container, pre, code, style").forEach((part) => part.remove());
+  prose.querySelectorAll("mjx-container, pre, code, style, .byline").forEach((p) => p.remove());
   prose.querySelectorAll("span").forEach((span) => span.textContent === "$" && span.remove());
   const tex = prose.textContent.match(/.{0,20}(\$|\\[a-zA-Z]{2,}).{0,20}/);
   if (tex) faults.push(`has raw TeX: ${tex[0]}`);
@@ -39,12 +42,16 @@ _FAULTS = r"""() => {
 }"""
 
 
-def open_deck(page, path):
-    """Open the deck with the network cut off. Returns a list that collects its misbehaviour."""
+def open_page(page, path, beside=None):
+    """Open it with nothing else in reach but the folder `beside`.
+
+    Returns a list that collects its misbehaviour.
+    """
     faults = []
+    allowed = (path.resolve().as_uri(), *([beside.resolve().as_uri() + "/"] if beside else []))
 
     def block(route):
-        if route.request.url.partition("?")[0].partition("#")[0] == path.resolve().as_uri():
+        if unquote(route.request.url).startswith(tuple(map(unquote, allowed))):
             route.continue_()
         else:
             faults.append(f"requests {route.request.url}")
@@ -56,6 +63,26 @@ def open_deck(page, path):
     page.goto(path.resolve().as_uri())
     page.wait_for_selector("body.ready", state="attached")
     return faults
+
+
+def serious_findings(page):
+    """What axe-core finds seriously inaccessible."""
+    found = Axe().run(page).response["violations"]
+    serious = (each for each in found if each["impact"] in ("serious", "critical"))
+    return [f"{each['id']}: {node['html'][:150]}" for each in serious for node in each["nodes"]]
+
+
+def broken_links(book):
+    """The links between a book's files that lead to no file, or to no place in it."""
+    texts = {path: path.read_text("utf-8") for path in book.glob("*.html")}
+    texts |= {path: path.read_text("utf-8") for path in book.glob("manual/*.html")}
+    for path, content in texts.items():
+        for link in set(re.findall(r'<a [^>]*?href="([^"]*)"', content)):
+            url = urlsplit(html.unescape(link))
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            lost = url.fragment and f'id="{unquote(url.fragment)}"' not in texts.get(target, "")
+            if not url.scheme and (lost or not target.is_file()):
+                yield f"{path.name}: {link}"
 
 
 def each_slide(page):

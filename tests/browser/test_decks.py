@@ -1,5 +1,8 @@
-"""Every lesson's deck, built on another seed and shown with the network cut off."""
+"""The whole course's book and decks, built on another seed and shown with the network cut off."""
 
+import json
+import os
+import re
 import subprocess
 import sys
 
@@ -7,17 +10,29 @@ import pytest
 
 from mclib.course.files import read_notebook
 from mclib.course.lessons import lesson_paths
-from mclib.explorers.frame.projection import WIDTH
-from tests.browser.driving import each_slide, open_deck, slide_faults
+from mclib.explorers.frame.projection import POINTS, WIDTH
+from tests.browser.driving import (
+    broken_links,
+    each_slide,
+    open_page,
+    serious_findings,
+    slide_faults,
+)
 
 
 @pytest.fixture(scope="module")
-def decks(chromium, tmp_path_factory):
-    out = tmp_path_factory.mktemp("decks")
-    command = [sys.executable, "-m", "mclib", "slides", "-p", "SEED", "7", "--out", out]
-    built = subprocess.run(command, capture_output=True, text=True)
-    assert built.returncode == 0, built.stderr
+def book(chromium, tmp_path_factory):
+    out = tmp_path_factory.mktemp("book")
+    command = [sys.executable, "-m", "mclib", "book", "-p", "SEED", "7", "--out", out]
+    unchecked = os.environ | {"MCLIB_CHROMIUM": "no-such-browser"}  # each deck is opened below
+    built = subprocess.run(command, capture_output=True, text=True, env=unchecked, cwd=out)
+    assert (built.returncode, built.stderr) == (0, "")
     return out
+
+
+@pytest.fixture
+def decks(book):
+    return book / "slides"
 
 
 # The least size on the screen of any text that an explorer sets in HTML, but for the keys' numbers.
@@ -57,13 +72,17 @@ def explorer_faults(page, explorer):
 @pytest.mark.parametrize("lesson", lesson_paths(), ids=lambda path: path.stem)
 def test_deck(lesson, decks, page):
     deck = decks / f"{lesson.stem}.html"
-    faults = open_deck(page, deck)
+    faults = open_page(page, deck)
     for label in each_slide(page):
         found = slide_faults(page)
         for explorer in page.locator("section.present .explorer").all():
             found += explorer_faults(page, explorer)
+        for figure in page.locator("section.present .picture").all():
+            inches = int(figure.get_attribute("width")) / 100
+            if (size := POINTS / 72 * figure.bounding_box()["width"] / inches) < 22:
+                found.append(f"has a figure with labels of {size:.1f} px")
         faults += [f"{label} {fault}" for fault in found]
-    assert faults == []
+    assert faults + json.loads(page.get_attribute("body", "data-report")) == []
 
     explorers = str(read_notebook(lesson).cells).count("Run this cell to use the controls.")
     assert page.locator(".explorer").count() == explorers
@@ -75,3 +94,34 @@ def test_the_index_leads_to_every_deck(decks, page):
     page.goto((decks / "index.html").as_uri())
     links = [link.get_attribute("href") for link in page.get_by_role("link").all()]
     assert links == [f"{lesson.stem}.html" for lesson in lesson_paths()]
+
+
+def test_a_deck_has_no_serious_fault_of_access(decks, page):
+    open_page(page, decks / f"{lesson_paths()[1].stem}.html")
+    assert serious_findings(page) == []
+    page.goto(f"{page.url.partition('#')[0]}?handout")  # every slide at once
+    page.wait_for_selector("body.ready")
+    assert serious_findings(page) == []
+
+
+@pytest.mark.parametrize("lesson", lesson_paths(), ids=lambda path: path.stem)
+def test_chapter(lesson, book):
+    content = (book / f"{lesson.stem}.html").read_text("utf-8")
+    cells = str(read_notebook(lesson).cells)
+    assert content.count('class="explorer"') == cells.count("Run this cell to use the controls.")
+    assert content.count("<summary>") == cells.count("<summary>") + 1  # and the set-up
+    assert content.count("<h1") == 1
+    assert all(len(alt) > 30 for alt in re.findall(r'<img alt="([^"]*)" class="picture', content))
+    assert re.search(r"Not attempted|Worked solution|Press <em>New sample", content) is None
+    assert read_notebook(book / "notebooks" / lesson.name) == read_notebook(lesson)
+
+
+def test_every_link_of_the_book_leads_somewhere(book):
+    assert list(broken_links(book)) == []
+
+
+def test_the_book_has_the_lessons_and_the_manual_and_no_other_page(book):
+    pages = {path.stem for path in book.glob("*.html")} - {"index", "search"}
+    assert pages == {lesson.stem for lesson in lesson_paths()}
+    docs = lesson_paths()[0].parents[1].glob("docs/*.md")
+    assert {page.stem for page in book.glob("manual/*")} == {page.stem for page in docs}

@@ -1,63 +1,76 @@
 """An instructor's own deck: its keys, its notes, its handout, and slides that do not fit."""
 
-import base64
+import contextlib
 import io
+import re
 
 import pypdf
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from mclib.course.cli import main
-from tests.browser.driving import PATIENCE, each_slide, open_deck, slide_faults
-from tests.course.samples import code, save, text
+from tests.browser.driving import PATIENCE, each_slide, open_page, slide_faults
+from tests.course.samples import code, explorer, png, save, text
 
-
-def png(red):
-    buffer = io.BytesIO()
-    Image.new("P", (1160, 420), (red, 0, 0)).save(buffer, "png")
-    return base64.b64encode(buffer.getvalue()).decode()
-
-
-def view(name, count, background):
-    warning = '<div class="mc-warning">Few hits.</div>'
-    frames = [
-        {
-            "value": f"{10**k}",
-            "fixed": [["Colour", name.lower()]],
-            "background": background,
-            "overlay": png(50 * k),
-            "readout": f'<div class="mc-readout"><div>{name} {k}</div>{warning * (k % 4)}</div>',
-        }
-        for k in range(count)
-    ]
-    return {"label": f"By {name}", "swept": f"{name}s", "start": 1, "frames": frames}
+TITLE, AUTHOR = "<b>R&D</b> at $5 or $6", 'A. "Bo" O\'Neil \\(x\\)'
 
 
 @pytest.fixture(scope="module")
-def deck(chromium, tmp_path_factory):
+def built(chromium, tmp_path_factory):
     folder = tmp_path_factory.mktemp("mes cours é #1")
-    views = [view("Frame", 5, 0), view("Other", 3, 1)]
-    frames = {"alt": "Red", "width": 1160, "backgrounds": [png(0), png(9)], "views": views}
     source = save(
         folder / "leçon 1.ipynb",
         text("# Title\n\nFrom \\$5 to \\$6, $\\begin{aligned}a&<b\\end{aligned}$", "slide"),
         text("Say $x^2$ aloud.", "notes"),
         text("## Explorer", "slide"),
-        code(f"display({ {'application/vnd.mclib.frames+json': frames} }, raw=True)", "-"),
+        explorer("-"),
         text("## Tall\n\n" + "A line.\n\n" * 15, "slide"),
         text("The last line.", "fragment"),
         text("## Wrong\n\n$\\nosuchmacro$", "slide"),
         text("## Bare", "slide"),
+        text(r"$\newcommand{\R}{\mathbb R} \require{cancel} \require{physics}$", "skip"),
+        text("## Macros\n\n" + r"$\R \cancel{x} \dv{x}$", "slide"),
+        text(r"$\require{nosuchpackage}$", "skip"),
+        text("## Crowded\n\n" + "A line.\n\n" * 6, "slide"),
+        code(f"display({ {'image/png': png(0)} }, raw=True)", "-"),
     )
-    assert main(["slides", str(source), "--pdf", "--out", str(folder)]) == 0
-    return source.with_suffix(".html")
+    options = ["--pdf", "--out", str(folder), "--title", TITLE, "--author", AUTHOR]
+    with contextlib.redirect_stderr(io.StringIO()) as said:
+        assert main(["slides", str(source), *options]) == 0
+    return source.with_suffix(".html"), said.getvalue()
+
+
+@pytest.fixture
+def deck(built):
+    return built[0]
+
+
+def test_the_build_names_what_shrinks_or_cannot_be_typeset(built):
+    lines = [re.sub(r"\d+%", "N%", line) for line in built[1].splitlines()]
+    assert [line.removeprefix("leçon 1.ipynb: ") for line in lines] == [
+        "cells 5, 6: too much for one slide, so it is scaled to N%",
+        r"cell 7: a formula cannot be typeset: Undefined control sequence \nosuchmacro",
+        "cell 11: a formula cannot be typeset: "
+        'Extension "[tex]/nosuchpackage" is not allowed to be loaded',
+        "cell 13: a figure is shrunk to N% to fit its slide",
+    ]
+
+
+def test_title_and_author_are_text(deck, page):
+    open_page(page, deck)
+    expect(page.locator("section.present .byline")).to_have_text(f"{TITLE} · {AUTHOR}")
+    page.context.unroute_all()
+    page.goto(deck.with_name("index.html").as_uri())
+    expect(page.locator("h1")).to_have_text(TITLE)
+    expect(page.locator(".author")).to_have_text(AUTHOR)
 
 
 def test_faults_are_found_and_a_tall_slide_shrinks_rather_than_overflows(deck, page):
-    assert open_deck(page, deck) == []
-    title, explorer, (tall,), (wrong,), bare = [slide_faults(page) for _ in each_slide(page)]
-    assert title == explorer == []
+    assert open_page(page, deck) == []
+    title, player, (tall,), (wrong,), bare, macros, _ = [
+        slide_faults(page) for _ in each_slide(page)
+    ]
+    assert title == player == macros == []
     assert tall.startswith("had to be scaled")
     assert wrong == r"has a broken formula: Undefined control sequence \nosuchmacro"
     assert bare == ["is empty"]
@@ -69,7 +82,7 @@ def test_faults_are_found_and_a_tall_slide_shrinks_rather_than_overflows(deck, p
 
 
 def test_keys_move_the_slider_and_a_used_slider_lets_the_deck_go_on(deck, page):
-    open_deck(page, deck)
+    open_page(page, deck)
     page.keyboard.press("ArrowRight")
     readout = page.locator(".mc-readout:visible")
     expect(readout).to_contain_text("Frame 1")
@@ -84,7 +97,7 @@ def test_keys_move_the_slider_and_a_used_slider_lets_the_deck_go_on(deck, page):
 
 
 def test_views_are_chosen_by_key_and_by_button_and_keep_their_places(deck, page):
-    faults = open_deck(page, deck)
+    faults = open_page(page, deck)
     readout, slider = page.locator(".mc-readout:visible"), page.get_by_role("slider")
     for key in ("ArrowRight", "+", "+", "2", "7", "+", "+"):
         page.keyboard.press(key)
@@ -104,12 +117,43 @@ def test_views_are_chosen_by_key_and_by_button_and_keep_their_places(deck, page)
 
 
 def test_the_speaker_sees_typeset_notes(deck, page):
-    faults = open_deck(page, deck)
+    faults = open_page(page, deck)
     with page.expect_popup() as opened:
         page.keyboard.press("s")
     notes = opened.value.locator(".speaker-controls-notes .value")
     expect(notes).to_contain_text("aloud", timeout=PATIENCE)
     expect(notes.locator("svg")).to_be_visible()
+    assert faults == []
+
+
+def test_the_speakers_window_and_the_audiences_stay_in_step(deck, page):
+    faults = open_page(page, deck)
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("+")
+    with page.expect_popup() as opened:
+        page.keyboard.press("s")
+    speaker = opened.value
+    now, upcoming = (speaker.frame_locator(f"#{of}-slide iframe") for of in ("current", "upcoming"))
+
+    def both_show(selector, words):
+        for window in (now, page):
+            expect(window.locator(selector)).to_contain_text(words, timeout=PATIENCE)
+
+    readout, heading = ".mc-readout:visible", "section.present h2"
+    expect(upcoming.locator(heading)).to_have_text("Tall", timeout=PATIENCE)
+    both_show(readout, "Frame 2")
+    speaker.wait_for_timeout(1000)  # reveal.js waits half a second before it moves the audience
+    both_show(heading, "Explorer")
+    speaker.keyboard.press("+")
+    both_show(readout, "Frame 3")
+    speaker.keyboard.press("2")
+    both_show(readout, "Other 1")
+    now.get_by_role("slider").press("End")
+    both_show(readout, "Other 2")
+    page.keyboard.press("-")
+    both_show(readout, "Other 1")
+    now.get_by_role("slider").press("PageDown")
+    both_show(heading, "Tall")
     assert faults == []
 
 
@@ -122,6 +166,8 @@ def test_the_handout_has_each_slide_whole_on_a_page(deck):
         "Tall",
         "Wrong",
         "Bare",
+        "Macros",
+        "Crowded",
     ]
     assert "aligned" not in texts[0]
     assert "Frame 1" in texts[1]

@@ -6,6 +6,7 @@ from mclib.course.cli import main
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MCLIB_CHROMIUM", "no-such-browser")  # tests/browser has what needs one
 
 
 @pytest.fixture

@@ -1,7 +1,11 @@
 """Small notebooks for the tests of the command line."""
 
+import base64
+import io
+
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from PIL import Image
 
 PARAMETERS = "SEED = 1\nN: int = 100\nRATE = 0.5\nNAME = 'a'\nFAST = True\nEDGES = (0, 1)"
 
@@ -33,3 +37,35 @@ def save(path, *cells):
     path.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(notebook(*cells), path)
     return path
+
+
+def png(red):
+    buffer = io.BytesIO()
+    Image.new("P", (1160, 420), (red, 0, 0)).save(buffer, "png")
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _view(name, count, background):
+    warning = '<div class="mc-warning">Few hits.</div>'
+    frames = [
+        {
+            "value": f"{10**k}",
+            "fixed": [["Colour", name.lower()]],
+            "background": background,
+            "overlay": png(50 * k),
+            "readout": f'<div class="mc-readout"><div>{name} {k}</div>{warning * (k % 4)}</div>',
+        }
+        for k in range(count)
+    ]
+    return {"label": f"By {name}", "swept": f"{name}s", "start": 1, "frames": frames}
+
+
+def explorer(kind=None):
+    """A cell that shows an explorer of two views, and needs no import to do it."""
+    views = [_view("Frame", 5, 0), _view("Other", 3, 1)]
+    frames = {"alt": "Red", "width": 1160, "backgrounds": [png(0), png(9)], "views": views}
+    return code(
+        f"display({ {'application/vnd.mclib.frames+json': frames} }, raw=True)",
+        kind,
+        "remove-input",
+    )

@@ -10,7 +10,7 @@ from mclib.course.cli import main
 from mclib.course.publishing import handout
 from tests.course.samples import notebook, parameters, save, text
 
-both_commands = pytest.mark.parametrize("command", ["run", "slides"])
+each_command = pytest.mark.parametrize("command", ["run", "slides", "book"])
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def mine(tmp_path):
     return save(tmp_path / "mine.ipynb", parameters(), text("# Mine", "slide"))
 
 
-@both_commands
+@each_command
 @pytest.mark.parametrize(
     ("lesson", "expected"),
     [
@@ -62,7 +62,7 @@ def test_damaged_notebook(refusal, content):
     assert "broken.ipynb is a damaged notebook" in refusal("slides", "broken.ipynb")
 
 
-@both_commands
+@each_command
 def test_unknown_parameter_lists_the_valid_ones(refusal, command, mine):
     line = refusal(command, mine, "-p", "seed", "7", "--out", "out")
     assert "unknown parameter seed" in line
@@ -87,6 +87,7 @@ def test_parameter_for_a_notebook_that_has_none(refusal, tmp_path):
         ("RATE", "nan"),
         ("FAST", "1"),
         ("EDGES", "3"),
+        ("EDGES", "[0, (1, 1e999)]"),
     ],
 )
 def test_value_of_the_wrong_type(refusal, mine, name, value):
@@ -97,17 +98,25 @@ def test_value_of_the_wrong_type(refusal, mine, name, value):
 
 @pytest.mark.parametrize("folder", ["file", "file/below"])
 @pytest.mark.parametrize(
-    "command", [["init"], ["lab"], ["run", "1", "--out"], ["slides", "1", "--out"]]
+    "command", [["init"], ["lab"], *([name, "1", "--out"] for name in ("run", "slides", "book"))]
 )
 def test_unwritable_folder(refusal, command, folder):
     Path("file").write_text("mine")
     assert f"cannot write in {Path(folder)}" in refusal(*command, folder)
 
 
-@both_commands
+@each_command
 def test_two_notebooks_with_one_name(refusal, command, mine, tmp_path):
     twin = save(tmp_path / "other" / "mine.ipynb", text("a"))
     assert "have the same name" in refusal(command, mine, twin)
+
+
+@pytest.mark.parametrize("command", ["slides", "book"])
+def test_a_problem_set_is_never_published(refusal, command, tmp_path, monkeypatch):
+    lesson = save(tmp_path / "course" / "01_a.ipynb", text("# A"))
+    monkeypatch.setattr("mclib.course.publishing.lesson.lesson_paths", lambda: [lesson])
+    problems = save(tmp_path / "course" / "homework" / "homework_1.ipynb", text("# One"))
+    assert "is a problem set with its solutions" in refusal(command, lesson, problems)
 
 
 def test_missing_slides_extra(refusal, mine, monkeypatch):
@@ -118,12 +127,12 @@ def test_missing_slides_extra(refusal, mine, monkeypatch):
     assert "the slides extra is not installed" in refusal("slides", mine)
 
 
-def test_pdf_without_a_browser(refusal, mine, monkeypatch):
-    monkeypatch.setenv("MCLIB_CHROMIUM", "no-such-browser")
-    assert "no-such-browser, which is not a program" in refusal("slides", mine, "--pdf")
+@pytest.mark.parametrize("command", ["slides", "book"])
+def test_pdf_without_a_browser(refusal, command, mine, monkeypatch):
+    assert "no-such-browser, which is not a program" in refusal(command, mine, "--pdf")
     monkeypatch.delenv("MCLIB_CHROMIUM")
     monkeypatch.setattr(handout.shutil, "which", lambda name: None)
-    assert "--pdf needs Chromium" in refusal("slides", mine, "--pdf")
+    assert "--pdf needs Chromium" in refusal(command, mine, "--pdf")
 
 
 def test_unknown_option(capsys):

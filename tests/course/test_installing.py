@@ -50,7 +50,7 @@ def checkout(tmp_path):
     if not shutil.which("git"):
         pytest.skip("git is not installed")
     folder = tmp_path / "checkout"
-    for name in ("mclib", "notebooks"):
+    for name in ("mclib", "notebooks", "docs"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "constraints.txt", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, folder)
@@ -136,8 +136,14 @@ def test_from_a_wheel_every_command_works(checkout, scripts, tmp_path):
     check = f"import mclib; assert mclib.__file__.startswith({str(prefix)!r}), mclib.__file__"
     probe = save(Path("probe.ipynb"), text("# Probe"), code(check))
     call(mclib, "run", probe)
-    call(mclib, "slides", probe, lesson_paths()[0].stem)
-    assert 'type="range"' in Path("slides", f"{lesson_paths()[0].stem}.html").read_text("utf-8")
+    call(mclib, "book", lesson_paths()[0].stem, "--out", "site")
+    for folder in ("site", "site/slides"):
+        assert 'type="range"' in Path(folder, f"{lesson_paths()[0].stem}.html").read_text("utf-8")
+    manual = {page.stem for page in Path("site/manual").iterdir()}
+    assert manual == {page.stem for page in ROOT.glob("docs/*.md")}
+    take_away("myst_nb")
+    (line,) = call(mclib, "book", status=1).splitlines()
+    assert "the book extra is not installed (myst_nb is missing)" in line
 
     # JupyterLab's own pages are borrowed too. So is a "python3" kernel, which must lose to ours.
     shared = Path(sys.prefix, "share", "jupyter")

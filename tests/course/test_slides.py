@@ -3,17 +3,23 @@
 from pathlib import Path
 
 import pytest
+from nbformat.v4 import new_code_cell, new_output, new_raw_cell
 
 from mclib.course.errors import CourseError
 from mclib.course.publishing import pages
 from mclib.course.publishing.markup import Markup
 from mclib.course.publishing.outline import outline
+from mclib.course.running.remarks import Remarks
 from mclib.exercises.verdict import Note
 from tests.course.samples import code, notebook, parameters, save, text
 
 
 def slides_of(*cells):
-    return outline(notebook(*cells), Markup(Path("a.ipynb"), {"02_next"}))
+    path, content = Path("a.ipynb"), notebook(*cells)
+    remarks = Remarks(path, content)
+    slides = outline(content, Markup(path, {"02_next.ipynb": "02_next.html"}, remarks))
+    remarks.tell()
+    return slides
 
 
 def words(blocks):
@@ -29,7 +35,7 @@ def summary(*cells):
 
 def html(*cells):
     empty = dict.fromkeys(["reveal_css", "reveal_js", "notes_js", "mathjax_js"], "")
-    return pages.deck(slides_of(*cells), "a", empty).decode()
+    return pages.deck(slides_of(*cells), "a", pages.Credits(), empty).decode()
 
 
 def test_slide_types():
@@ -75,7 +81,9 @@ def test_without_slide_types_headings_and_full_slides_start_new_ones():
     [
         text("SECRET", "slide", "solution"),
         text("SECRET", "notes", "exercise"),
-        code("SECRET", "fragment", "exercise", "show-code", shows="SECRET"),
+        code("SECRET", None, "exercise", "show-code", shows="SECRET"),
+        code("### BEGIN SOLUTION\nSECRET", "slide", "exercise", shows="SECRET"),
+        text("$\\newcommand{\\a}{b} SECRET$ and `\\def\\c{SECRET}`", "skip", "solution"),
         code("mc.solution('a')", "slide", shows="SECRET"),
         code("print(mc.hint('a'))", shows="SECRET"),
         code("solution('a')", shows={"text/html": Note("Solution.", "SECRET")._repr_html_()}),
@@ -99,8 +107,98 @@ def test_code_is_highlighted_and_text_is_escaped():
     assert "a &lt;b&gt; c" in page
 
 
-def test_a_stray_matplotlib_repr_is_dropped():
-    assert not slides_of(code("x", shows="[<matplotlib.lines.Line2D at 0x7f>]"))
+@pytest.mark.parametrize(
+    ("source", "returned"),
+    [
+        ("x", "[<matplotlib.lines.Line2D at 0x7f>]"),
+        (
+            "histogram(x)",
+            "(array([1., 2.]),\n array([0., 1.]),\n <BarContainer object of 2 artists>)",
+        ),
+        ("boxes(x)", "{'caps': [<matplotlib.lines.Line2D at 0x7f>]}"),
+        ("plt.plot(x)\nplt.xlim(\n    0, 1\n)", "(0.0, 1.0)"),
+    ],
+)
+def test_what_a_plotting_call_returns_is_dropped(source, returned):
+    cell = code(source, shows={"image/png": "YWJj"})
+    cell.outputs.append(new_output("execute_result", {"text/plain": returned}))
+    (slide,) = slides_of(cell)
+    assert [block.name for block in slide.blocks] == ["img"]
+
+
+@pytest.mark.parametrize("returned", ["(0.0, 1.0)", "<Quantity 3. m>"])
+def test_a_result_after_a_plot_is_kept(returned):
+    cell = code("plt.plot(x)\nresult", shows={"image/png": "YWJj"})
+    cell.outputs.append(new_output("execute_result", {"text/plain": returned}))
+    assert words(slides_of(cell)[0].blocks).strip() == returned
+
+
+@pytest.mark.parametrize("kind", ["slide", "subslide", "fragment", "-"])
+def test_an_exercise_that_is_given_a_slide_type_shows_its_question_and_stub(kind):
+    question = text("Why?<details>SECRET</details>", kind, "exercise")
+    stub = code("answer = ...", "-", "exercise", shows="Not attempted. Replace it.")
+    assert words(slides_of(text("## A", "slide"), question, stub)[-1].blocks) == "Why? answer = ..."
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        r"\newcommand{\E}[1][x]{\mathbb{E}\left\{#1\right\}}",
+        r"\renewcommand\vec{\mathbf}",
+        r"\def\pair#1#2{(#1, {#2})}",
+        r"\let\eps=\varepsilon",
+        r"\DeclareMathOperator*{\argmax}{arg\,max}",
+        r"\newenvironment{two}{\begin{bmatrix}}{\end{bmatrix}}",
+        r"\require{cancel}",
+    ],
+)
+@pytest.mark.parametrize("form", ["${}$", "$$\n{}\n$$", '<div style="display:none">${}$</div>'])
+@pytest.mark.parametrize("kind", [None, "skip", "slide"])
+def test_macros_reach_the_next_slide_and_make_none_of_their_own(definition, form, kind):
+    (slide,) = slides_of(text(form.format(definition), kind), text("# A"))
+    assert rf"\({definition}\)" in slide.macros
+
+
+@pytest.mark.parametrize(
+    ("cell", "remark"),
+    [
+        (new_raw_cell("raw"), "a raw cell is left out"),
+        (text("[notes](notes.pdf)"), "a link to notes.pdf is left as plain text"),
+        (text("[on](gone.ipynb)"), "a link to a notebook that is not built"),
+        (text("![a](https://example.org/a.png)"), "https://example.org/a.png needs a network"),
+        (text('<video src="gone.mp4"></video>'), "cannot read gone.mp4"),
+        (text("<details>Proof</details>", "slide"), "a fold is left off the slide"),
+        (text("Why?", None, "exercise"), "an exercise is left out"),
+        (text("Because.", "slide", "solution"), "a hint or solution is left out"),
+        (code("x", shows={"application/javascript": "1"}), "type application/javascript cannot"),
+        (code("x", shows="<a.B object at 0x7f>"), "the output <a.B object at 0x7f> is left out"),
+        (new_code_cell(outputs=[new_output("stream", name="stderr")]), "stderr is left out"),
+    ],
+)
+def test_whatever_is_dropped_is_named_with_its_cell(capsys, cell, remark):
+    slides_of(text("# A", "slide"), cell)
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("a.ipynb: cell 2: ") and remark in line
+
+
+def test_unfinished_exercises_stop_no_deck_and_no_browser_is_needed(mclib, capsys):
+    source = save(
+        Path("index.ipynb"),
+        text("# A"),
+        parameters(),
+        code("def f(x):\n    return ???", "skip"),
+        code("f(1)", "skip", "exercise"),
+        code("print('Reached')"),
+        text("| a |\n|---|\n" + "| 1 |\n" * 40),
+    )
+    mclib("slides", source, "-p", "N", "5")
+    said = capsys.readouterr()
+    assert "No Chromium was found" in said.out
+    assert "cell 3: the build went on past SyntaxError" in said.err
+    assert "cell 4: the build went on past NameError" in said.err
+    assert "cell 6: too much for one slide" in said.err
+    assert "Reached" in Path("slides/index_.html").read_text("utf-8")
+    assert 'href="index_.html"' in Path("slides/index.html").read_text("utf-8")
 
 
 def test_links_lead_to_decks_or_become_text():
@@ -115,7 +213,7 @@ def test_an_instructors_pictures_are_embedded():
     page = html(text("![a](my%20plot.png)"), pasted)
     assert "data:image/png;base64,YWJj" in page
     assert "data:image/png;base64,ZGVm" in page
-    with pytest.raises(CourseError, match="cannot read the picture gone.png"):
+    with pytest.raises(CourseError, match="cell 1: cannot read the picture gone.png"):
         html(text("![a](gone.png)"))
 
 
@@ -130,7 +228,7 @@ def test_the_index_lists_earlier_decks_and_parameters_apply(mclib):
 
 
 def test_a_failing_cell_writes_no_deck(refusal):
-    line = refusal("slides", save(Path("a.ipynb"), text("# A"), code("1 / 0")))
+    line = refusal("slides", save(Path("a.ipynb"), text("# A"), code("1 / 0", "skip")))
     assert "a.ipynb: cell 2 (`1 / 0`) failed: ZeroDivisionError" in line
     assert not list(Path("slides").iterdir())
 

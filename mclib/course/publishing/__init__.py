@@ -1,1 +1,1 @@
-"""Turning executed notebooks into decks and handouts: ``mclib slides``."""
+"""Turning executed notebooks into decks and a book: ``mclib slides`` and ``mclib book``."""

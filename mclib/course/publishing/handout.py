@@ -1,9 +1,11 @@
-"""Printing a deck to PDF with a Chromium, Chrome or Edge that is already on the machine."""
+"""Printing and reading pages with a Chromium, Chrome or Edge that is already on the machine."""
 
 import os
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from mclib.course.errors import CourseError
@@ -55,29 +57,56 @@ def find_browser() -> str:
 
 def print_deck(deck: Path, browser: str) -> bytes:
     """The deck as a PDF: a page for each slide, with every step shown."""
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # Chromium's sandbox refuses root
-    # Beside the deck, because a browser installed as a snap cannot write to the system's /tmp.
-    with tempfile.TemporaryDirectory(dir=deck.parent, ignore_cleanup_errors=True) as scratch:
-        pdf = Path(scratch, "handout.pdf").resolve()
-        command = [
-            browser,
-            *_FLAGS,
-            *(["--no-sandbox"] if is_root else []),
-            f"--user-data-dir={pdf.parent}",
-            f"--print-to-pdf={pdf}",
-            f"{deck.resolve().as_uri()}?handout",
-        ]
-        try:
-            done = subprocess.run(command, capture_output=True, timeout=_PATIENCE)
-        except (OSError, subprocess.TimeoutExpired) as error:
-            cause = error.strerror if isinstance(error, OSError) else "it did not finish"
-            raise CourseError(f"{browser} printed no PDF: {cause}") from error
-        if not pdf.exists():
-            said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            raise CourseError(f"{browser} printed no PDF: {said or f'status {done.returncode}'}")
-        # A comment just before the last keyword moves nothing that the file's index points to.
-        body, keyword, end = pdf.read_bytes().rpartition(b"startxref")
+    # A comment just before the last keyword moves nothing that the file's index points to.
+    body, keyword, end = print_page(deck, browser).rpartition(b"startxref")
     return body + _MARK + keyword + end
+
+
+def print_page(page: Path, browser: str, *flags: str) -> bytes:
+    with _profile(page) as scratch:
+        pdf = scratch / "printed.pdf"
+        done = _visit(page, browser, scratch, f"--print-to-pdf={pdf}", *flags)
+        if not pdf.exists():
+            raise CourseError(f"{browser} printed no PDF: {_last_words(done)}")
+        return pdf.read_bytes()
+
+
+def read_page(page: Path, browser: str) -> str:
+    """The page's HTML once its scripts have run, with the network cut off."""
+    with _profile(page) as scratch:
+        done = _visit(page, browser, scratch, "--dump-dom", "--host-resolver-rules=MAP * ~NOTFOUND")
+    if not done.stdout:
+        raise CourseError(f"{browser} showed no page: {_last_words(done)}")
+    return done.stdout.decode(errors="replace")
+
+
+@contextmanager
+def _profile(page: Path) -> Iterator[Path]:
+    # Beside the page, because a browser installed as a snap cannot write to the system's /tmp.
+    with tempfile.TemporaryDirectory(dir=page.parent, ignore_cleanup_errors=True) as scratch:
+        yield Path(scratch).resolve()
+
+
+def _visit(page: Path, browser: str, profile: Path, *flags: str) -> subprocess.CompletedProcess:
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # Chromium's sandbox refuses root
+    command = [
+        browser,
+        *_FLAGS,
+        *(["--no-sandbox"] if is_root else []),
+        f"--user-data-dir={profile}",
+        *flags,
+        f"{page.resolve().as_uri()}?handout",
+    ]
+    try:
+        return subprocess.run(command, capture_output=True, timeout=_PATIENCE)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it did not finish"
+        raise CourseError(f"{browser} failed: {cause}") from error
+
+
+def _last_words(done: subprocess.CompletedProcess) -> str:
+    said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    return said or f"status {done.returncode}"
 
 
 def is_ours(path: Path) -> bool:

@@ -1,140 +1,132 @@
-"""What a notebook cell looks like on a slide, as HTML that needs no other file."""
+"""What a notebook cell looks like on a slide or in the book, as HTML that needs no other file."""
 
-import base64
 import mimetypes
-import re
-import sys
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
 from bs4 import BeautifulSoup, Comment, Tag
-from nbconvert.filters import strip_ansi
-from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
-from pygments import highlight
-from pygments.formatters import HtmlFormatter
-from pygments.lexers import PythonLexer
 
 from mclib.course.errors import CourseError
-from mclib.course.publishing.templates import TEMPLATES
+from mclib.course.publishing import cells, macros
+from mclib.course.publishing.outputs import data_url, from_outputs
+from mclib.course.publishing.prose import from_markdown, from_python
+from mclib.course.running.remarks import Remarks
 
-_FRAMES = "application/vnd.mclib.frames+json"
-# What a plotting call returns when it happens to end a cell.
-_STRAY_REPR = re.compile(r"\[?<[\w.]+ .*>\]?|<Axes: .*>|Text\(.*\)", re.DOTALL)
+HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 
 
 @dataclass(frozen=True)
 class Markup:
-    """Renders the cells of the notebook at ``path``, whose links may lead to ``decks``."""
+    """Renders the cells of the notebook at ``path``, for a slide unless ``in_book``.
+
+    ``pages`` has the address of the page that stands for each file that a link may lead to, by
+    that file's name.
+    """
 
     path: Path
-    decks: Collection[str]
+    pages: Mapping[str, str]
+    remarks: Remarks
+    in_book: bool = False
 
     def blocks(self, cell: NotebookNode) -> list[Tag]:
-        """The cell's headings, paragraphs, pictures and so on, in order."""
-        if cell.cell_type == "markdown":
-            html = _markdown(cell.source, cell.get("attachments"))
-        elif cell.cell_type == "code":
-            html = "".join(map(_output, cell.outputs))
-            if "show-code" in cell.metadata.get("tags", []):
-                html = highlight(cell.source, PythonLexer(), HtmlFormatter()) + html
-        else:
-            return []
-        soup = BeautifulSoup(html, "html.parser")
-        if "class-answer" in cell.metadata.get("tags", []):  # folded in the notebook only
-            for fold in soup.select("details"):
-                fold.unwrap()
-            for summary in soup.select("summary"):
-                summary.extract()
-        answers = soup.select("details, .mc-note")  # folds, and mclib's hints and solutions
-        for hidden in [*answers, *soup.find_all(string=_is_comment)]:
-            hidden.extract()
+        """The cell's headings, paragraphs, pictures and so on. Each has the cell's number."""
+        soup = BeautifulSoup(self._html(cell), "html.parser")
+        if not self.in_book:
+            self._unfold(soup, cell)
+        for comment in soup.find_all(string=_is_comment):
+            comment.extract()
         for link in soup.select("a[href]"):
-            self._relink(link)
-        for image in soup.select("img[src]"):
-            self._embed(image)
-        for loose in soup.find_all(string=True, recursive=False):  # display maths, for one
-            if loose.strip():
-                loose.wrap(soup.new_tag("p"))
-        return [block for block in soup.find_all(recursive=False) if not _is_blank(block)]
+            self._relink(link, cell)
+        for part in soup.select("[src]"):
+            self._embed(part, cell)
+        _wrap_loose_text(soup)
+        blocks = [block for block in soup.find_all(recursive=False) if not _is_blank(block)]
+        for block in blocks:
+            block["data-cell"] = str(self.remarks.number(cell))
+        return blocks
 
-    def _relink(self, link: Tag) -> None:
-        """Point a link to a notebook at its deck; keep only the text if it would lead nowhere."""
+    def definitions(self, cell: NotebookNode) -> str:
+        """The cell's TeX macros, unseen, whether or not the cell itself is shown."""
+        found = macros.definitions(cell)
+        return found and f'<div hidden data-cell="{self.remarks.number(cell)}">{found}</div>'
+
+    def _html(self, cell: NotebookNode) -> str:
+        if cell.cell_type == "markdown":
+            try:
+                return from_markdown(cell.source, cell.get("attachments"))
+            except CourseError as error:
+                raise CourseError(f"cell {self.remarks.number(cell)}: {error}") from error
+        if cell.cell_type != "code":
+            if cell.source.strip():
+                self.remarks.add("a raw cell is left out", cell)
+            return ""
+        shown = from_outputs(cells.without_verdicts(cell), lambda why: self.remarks.add(why, cell))
+        if not self.in_book and cells.tags(cell) & {"show-code", "exercise"}:
+            return from_python(cell.source) + shown
+        return shown
+
+    def _unfold(self, soup: BeautifulSoup, cell: NotebookNode) -> None:
+        """A slide has no folds: an answer for the class is shown, and any other is left out."""
+        for fold in soup.select("details"):
+            if "class-answer" in cells.tags(cell):
+                for summary in fold.select("summary"):
+                    summary.extract()
+                fold.unwrap()
+            else:
+                fold.extract()
+                if cells.slide_type(cell) != "notes":
+                    self.remarks.add("a fold is left off the slide; tag it class-answer", cell)
+
+    def _relink(self, link: Tag, cell: NotebookNode) -> None:
+        """Point a link to a file at that file's page; keep only the text if it has none."""
         url = urlsplit(str(link["href"]))
-        target = Path(unquote(url.path))
+        name = Path(unquote(url.path)).name
         if url.scheme or url.netloc:
-            link["target"] = "_blank"
-        elif target.suffix == ".ipynb" and target.stem in self.decks:
-            link["href"] = quote(f"{target.stem}.html")
-        else:
+            if not self.in_book:
+                link["target"] = "_blank"
+        elif name in self.pages:
+            section = f"#{url.fragment}" if self.in_book and url.fragment else ""
+            link["href"] = quote(self.pages[name]) + section
+        elif url.path or not self.in_book:
+            what = "a notebook that is not built" if name.endswith(".ipynb") else link["href"]
+            self.remarks.add(f"a link to {what} is left as plain text", cell)
             link.unwrap()
 
-    def _embed(self, image: Tag) -> None:
-        source = str(image["src"])
+    def _embed(self, part: Tag, cell: NotebookNode) -> None:
+        source = str(part["src"])
+        kind, _, name = source.partition(":")
         if source.startswith(("http:", "https:", "//")):
-            print(f"{self.path.name}: the picture {source} needs a network", file=sys.stderr)
-        elif not source.startswith("data:"):
-            file = self.path.parent / unquote(source)
+            self.remarks.add(f"{source} needs a network", cell)
+        elif kind == "attachment" and (pasted := cell.get("attachments", {}).get(name)):
+            part["src"] = "data:{};base64,{}".format(*next(iter(pasted.items())))
+        elif kind != "data":
+            file = self.path.parent / unquote(urlsplit(source).path)
             try:
-                image["src"] = _data_url(mimetypes.guess_type(file)[0], file.read_bytes())
+                part["src"] = data_url(mimetypes.guess_type(file)[0], file.read_bytes())
             except OSError as error:
-                raise CourseError(f"cannot read the picture {file}: {error.strerror}") from error
+                if part.name == "img":
+                    where = f"cell {self.remarks.number(cell)}"
+                    raise CourseError(
+                        f"{where}: cannot read the picture {file}: {error.strerror}"
+                    ) from error
+                self.remarks.add(f"cannot read {file}: {error.strerror}", cell)
 
 
 def _is_comment(text: str | None) -> bool:
     return isinstance(text, Comment)
 
 
+def _wrap_loose_text(soup: BeautifulSoup) -> None:
+    for loose in soup.find_all(string=True, recursive=False):  # display maths, for one
+        if loose.strip():
+            loose.wrap(soup.new_tag("p"))
+
+
 def _is_blank(block: Tag) -> bool:
-    wrapper = block.name in ("p", "div", "pre")
-    return wrapper and not block.get_text().strip() and not block.select(":not(p, div, br)")
-
-
-class _Renderer(IPythonRenderer):
-    def text(self, text: str) -> str:
-        # A dollar sign that markdown did not take for maths is one that MathJax must not pair up.
-        return super().text(text).replace("$", "<span>$</span>")
-
-
-def _markdown(source: str, attachments: dict[str, dict[str, str]] | None = None) -> str:
-    renderer = _Renderer(escape=False, exclude_anchor_links=True, attachments=attachments)
-    try:
-        return MarkdownWithMath(renderer=renderer).render(source)
-    except InvalidNotebook as error:
-        raise CourseError(str(error)) from error
-
-
-def _output(output: NotebookNode) -> str:
-    if output.output_type == "stream":
-        return _text(output.text) if output.name == "stdout" else ""
-    if output.output_type == "error":
-        return _text(f"{output.ename}: {output.evalue}")
-    data = output.data
-    if _FRAMES in data:
-        return TEMPLATES.get_template("explorer.html").render(data[_FRAMES])
-    for kind in ("image/png", "image/jpeg", "image/gif", "image/svg+xml"):
-        if kind in data:
-            raw = data[kind].encode() if kind == "image/svg+xml" else base64.b64decode(data[kind])
-            about = {**output.metadata, **output.metadata.get(kind, {})}
-            width = f' width="{escape(str(about["width"]))}"' if "width" in about else ""
-            alt = escape(about.get("alt", "Figure"))
-            return f'<img class="picture" src="{_data_url(kind, raw)}" alt="{alt}"{width}>'
-    if "text/html" in data:
-        return f'<div class="output">{data["text/html"]}</div>'
-    if "text/markdown" in data:
-        return _markdown(data["text/markdown"])
-    if "text/latex" in data:
-        return f"<p>{escape(data['text/latex'])}</p>"
-    text = data.get("text/plain", "")
-    return "" if _STRAY_REPR.fullmatch(text) else _text(text)
-
-
-def _text(text: str) -> str:
-    return f'<pre class="output">{escape(strip_ansi(text).rstrip())}</pre>'
-
-
-def _data_url(kind: str | None, content: bytes) -> str:
-    return f"data:{kind or 'application/octet-stream'};base64,{base64.b64encode(content).decode()}"
+    if block.name not in ("p", "div", "pre", "span") or block.select(":not(p, div, br, span)"):
+        return False
+    text = block.get_text().strip()
+    return not text or (block.name != "pre" and not block.pre and macros.only_defines(text))

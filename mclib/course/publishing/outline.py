@@ -1,17 +1,14 @@
 """Which cells go on which slide."""
 
 import math
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from bs4 import Tag
 from nbformat import NotebookNode
 
-from mclib.course.publishing.markup import Markup
+from mclib.course.publishing import cells
+from mclib.course.publishing.markup import HEADINGS, Markup
 
-_HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
-_GIVES_AWAY = re.compile(r"^[^#\n]*\b(mc|mclib)\.(hint|solution)\(", re.MULTILINE)
 _LINES_PER_SLIDE = 14
 _CHARACTERS_PER_LINE = 85
 
@@ -24,10 +21,16 @@ class Slide:
     continued: bool  # the heading is that of an earlier slide
     steps: list[list[Tag]] = field(default_factory=lambda: [[]])
     notes: list[Tag] = field(default_factory=list)
+    macros: str = ""  # defined on this slide, or since the one before
 
     @property
     def blocks(self) -> list[Tag]:
         return [block for step in self.steps for block in step]
+
+    @property
+    def is_far_too_tall(self) -> bool:
+        """Whether it is plain, without a browser, that the slide will be scaled down."""
+        return sum(map(_lines, self.blocks)) > 2 * _LINES_PER_SLIDE
 
 
 def outline(notebook: NotebookNode, markup: Markup) -> list[Slide]:
@@ -39,38 +42,45 @@ def outline(notebook: NotebookNode, markup: Markup) -> list[Slide]:
     slides: list[Slide] = []
     early_notes: list[Tag] = []
     fresh = True  # the next block starts a slide
-    for kind, blocks in _cells(notebook, markup):
+    macros = ""
+    for cell in notebook.cells:
+        kind, blocks = cells.slide_type(cell), _content(cell, markup)
+        macros += markup.definitions(cell)
         if kind == "notes":
             (slides[-1].notes if slides else early_notes).extend(blocks)
+            if slides and blocks:
+                slides[-1].macros, macros = slides[-1].macros + macros, ""
             continue
         fresh = fresh or kind in ("slide", "subslide")
         for place, block in enumerate(blocks):
-            is_heading = block.name in _HEADINGS
+            is_heading = block.name in HEADINGS
             fresh = fresh or _crowds_an_explorer(slides[-1], block)
             if fresh or (kind is None and (is_heading or _overfills(slides[-1], block))):
                 fresh = False
-                if is_heading:
-                    slides.append(Slide(block, continued=False))
-                    continue
-                slides.append(Slide(slides[-1].heading if slides else None, continued=True))
+                heading = block if is_heading else slides[-1].heading if slides else None
+                slides.append(Slide(heading, continued=not is_heading))
             elif kind == "fragment" and place == 0 and not _is_explorer(block):
                 slides[-1].steps.append([])
-            slides[-1].steps[-1].append(block)
+            if block is not slides[-1].heading:
+                slides[-1].steps[-1].append(block)
+            slides[-1].macros, macros = slides[-1].macros + macros, ""
     if slides:
         slides[0].notes[:0] = early_notes
     return slides
 
 
-def _cells(notebook: NotebookNode, markup: Markup) -> Iterator[tuple[str | None, list[Tag]]]:
-    """The slide type and the content of each cell that is not skipped."""
-    for cell in notebook.cells:
-        kind = cell.metadata.get("slideshow", {}).get("slide_type") or None
-        is_code = cell.cell_type == "code"
-        if kind == "skip" or (kind == "notes" and is_code):
-            continue
-        private = {"exercise", "solution"} & set(cell.metadata.get("tags", []))
-        hidden = private or (is_code and _GIVES_AWAY.search(cell.source))
-        yield kind, [] if hidden else markup.blocks(cell)
+def _content(cell: NotebookNode, markup: Markup) -> list[Tag]:
+    """What the deck has of a cell. An exercise appears only if it is given a place on a slide."""
+    kind = cells.slide_type(cell)
+    if kind == "skip" or (kind == "notes" and cell.cell_type == "code"):
+        return []
+    if cells.is_solution(cell) or (cells.shows_a_solution(cell) and not cells.is_exercise(cell)):
+        markup.remarks.add("a hint or solution is left out of the deck", cell)
+        return []
+    if cells.is_exercise(cell) and kind in (None, "notes"):
+        markup.remarks.add("an exercise is left out of the deck; give it a slide to show it", cell)
+        return []
+    return markup.blocks(cells.without_hints(cell))
 
 
 def _is_explorer(block: Tag) -> bool:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
+from typing import NamedTuple
 
 from pygments.formatters import HtmlFormatter
 
@@ -25,6 +26,13 @@ _LIBRARIES = {
 }
 
 
+class Credits(NamedTuple):
+    """``--title`` and ``--author``, which are plain text. Either may be empty."""
+
+    title: str = ""
+    author: str = ""
+
+
 def libraries() -> dict[str, str]:
     """reveal.js and MathJax from the wheels of the ``slides`` extra, made safe to inline."""
     texts = {}
@@ -42,23 +50,29 @@ def libraries() -> dict[str, str]:
     return texts
 
 
-def deck(slides: Sequence[Slide], name: str, libraries: Mapping[str, str]) -> bytes:
+def deck(
+    slides: Sequence[Slide], name: str, credits: Credits, libraries: Mapping[str, str]
+) -> bytes:
     """One deck. Its title is its first heading or, failing that, the notebook's name."""
     title = next((slide.heading.get_text() for slide in slides if slide.heading), name)
-    code_css = HtmlFormatter(style="xcode").get_token_style_defs(".highlight")
     page = TEMPLATES.get_template("deck.html").render(
-        libraries, mark=_MARK, title=title, slides=slides, code_css="\n".join(code_css)
+        libraries, mark=_MARK, title=title, credits=credits, slides=slides, code_css=code_css()
     )
     return page.encode()
 
 
-def index(decks: Sequence[Path]) -> bytes:
+def code_css() -> str:
+    return "\n".join(HtmlFormatter(style="xcode").get_token_style_defs(".highlight"))
+
+
+def index(decks: Sequence[Path], credits: Credits) -> bytes:
     """A page of links to the decks and to their handouts."""
     entries = [
         {"name": path.stem, "title": _title(path), "pdf": path.with_suffix(".pdf").exists()}
         for path in decks
     ]
-    return TEMPLATES.get_template("index.html").render(mark=_MARK, decks=entries).encode()
+    page = TEMPLATES.get_template("index.html").render(mark=_MARK, decks=entries, credits=credits)
+    return page.encode()
 
 
 def is_ours(path: Path) -> bool:

@@ -5,52 +5,55 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mclib.course.errors import CourseError
-from mclib.course.files import make_folder, read_notebook, write_file
-from mclib.course.lessons import select
+from mclib.course.files import make_folder, write_file
 from mclib.course.publishing import handout, pages
-from mclib.course.publishing.markup import Markup
-from mclib.course.publishing.outline import outline
+from mclib.course.publishing.decks import Decks
+from mclib.course.publishing.lesson import load_public, page_names, perform
+from mclib.course.publishing.proofs import choose_browser
 from mclib.course.running.batch import for_each
-from mclib.course.running.execute import execute
-from mclib.course.running.parameters import resolve
 
 
-def slides(lessons: Sequence[str], given: Mapping[str, str], out: Path, *, pdf: bool) -> None:
+def slides(
+    lessons: Sequence[str],
+    given: Mapping[str, str],
+    out: Path,
+    *,
+    pdf: bool,
+    title: str = "",
+    author: str = "",
+) -> None:
     """Execute the lessons and write their decks to ``out``."""
     # Whatever can be found wrong without running a notebook is found first.
-    notebooks = {path: read_notebook(path) for path in select(lessons)}
-    parameters = resolve(notebooks, given)
-    libraries = pages.libraries()
-    browser = handout.find_browser() if pdf else None
+    sources = load_public(lessons, given)
+    names = page_names({path: path.stem for path in sources}, {"index"})
+    files = {f"{deck.stem}.ipynb": deck.name for deck in _decks_in(out)}
+    files |= {path.name: f"{name}.html" for path, name in names.items()}
+    credits = pages.Credits(title, author)
+    decks = Decks(out, files, credits, pages.libraries(), choose_browser(pdf=pdf))
     index = out / "index.html"
     _protect(index)
-    for path in notebooks:
-        if path.stem.lower() == "index":
-            raise CourseError(f"the deck of {path} would replace the index page; rename it")
-        _protect(out / f"{path.stem}.html")
+    for name in names.values():
+        _protect(out / f"{name}.html")
         if pdf:
-            _protect(out / f"{path.stem}.pdf")
+            _protect(out / f"{name}.pdf")
     make_folder(out)
-    decks = {path.stem for path in [*notebooks, *_decks_in(out)]}
 
     def job(path: Path) -> Path:
-        executed = execute(
-            notebooks[path], parameters=parameters[path], folder=path.parent, frames=True
-        )
-        content = outline(executed, Markup(path, decks))
-        if not content:
+        try:
+            deck = decks.write(sources[path], perform(sources[path]))
+        finally:
+            sources[path].remarks.tell()
+        if not deck:
             raise CourseError("no cell has anything to show on a slide")
-        deck = out / f"{path.stem}.html"
-        write_file(deck, pages.deck(content, path.stem, libraries))
-        if browser:
-            write_file(deck.with_suffix(".pdf"), handout.print_deck(deck, browser))
+        if pdf and decks.browser:
+            write_file(deck.with_suffix(".pdf"), handout.print_deck(deck, decks.browser))
         return deck
 
     try:
-        for_each(list(notebooks), job, "Building slides for")
+        for_each(list(sources), job, "Building slides for")
     finally:
         if built := _decks_in(out):
-            write_file(index, pages.index(built))
+            write_file(index, pages.index(built, credits))
     print(f"Open {index} in a browser.")
 
 

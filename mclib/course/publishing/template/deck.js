@@ -1,12 +1,13 @@
-// Typesets the maths, fits each slide to the screen, wires up the explorers and starts reveal.js.
+// Fits each slide to the screen, wires up the explorers and starts reveal.js.
 // With ?handout in the address, the slides stay one under another, ready to print.
 
 // The first takes a figure from the width of a notebook's cell to that of a slide.
 const PICTURE_SCALES = [1160 / 960, 1.15, 1.1, 1.05, 1, 0.95, 0.9, 0.85, 0.8];
 
-// A slide with room to spare gets larger text and wider gaps. Otherwise its pictures take the
-// largest size that leaves room for the rest. If the smallest is not enough, the whole slide
-// shrinks, and data-scale records by how much.
+// A slide with room to spare gets larger text and wider gaps, and a crowded one narrower margins.
+// Failing that, its pictures take the largest size that leaves room for the rest. If the smallest
+// is not enough, the whole slide shrinks, and data-scale records by how much. What shrinks is
+// reported.
 function fit(slide) {
   const frame = slide.querySelector(".frame");
   const content = slide.querySelector(".content");
@@ -17,20 +18,25 @@ function fit(slide) {
     content.scrollWidth <= content.clientWidth + 1;
   const resize = (scale) => pictures.forEach((p, i) => (p.style.width = `${widths[i] * scale}px`));
   resize(PICTURE_SCALES[0]);
-  for (const room of ["ample", "some"]) {
+  for (const room of ["ample", "some", "enough", "tight"]) {
     content.dataset.room = room;
     if (fits()) return;
   }
-  delete content.dataset.room;
-  for (const scale of PICTURE_SCALES) {
+  const full = pictures[0]?.width;
+  for (const scale of PICTURE_SCALES.slice(1)) {
     resize(scale);
-    if (fits()) return;
+    if (!fits()) continue;
+    const percent = Math.round((100 * pictures[0].width) / full);
+    return report(`a figure is shrunk to ${percent}% to fit its slide`, ...pictures);
   }
   for (let scale = 0.98; scale > 0.05 && !fits(); scale *= 0.98) {
     content.style.width = `${100 / scale}%`;
     content.style.transform = `scale(${scale})`;
     slide.dataset.scale = scale.toFixed(2);
   }
+  const percent = Math.round(100 * slide.dataset.scale);
+  const blocks = content.querySelectorAll(".step > *");
+  report(`too much for one slide, so it is scaled to ${percent}%`, content, ...blocks);
 }
 
 // While a control has the focus it takes the keys, and a presenter's clicker would be stuck.
@@ -42,16 +48,16 @@ function shareKeys(control) {
   });
 }
 
-function steerExplorer(event) {
+function steerExplorer(key) {
   const explorer = Reveal.getCurrentSlide().querySelector(".explorer");
-  if (!explorer || event.ctrlKey || event.metaKey || event.target.matches("[type=text]")) return;
-  const step = { "+": 1, "=": 1, "-": -1 }[event.key];
+  if (!explorer) return;
+  const step = { "+": 1, "=": 1, "-": -1 }[key];
   if (step) {
     const slider = explorer.querySelector("input");
     slider.stepUp(step);
     slider.dispatchEvent(new Event("input"));
   }
-  explorer.querySelectorAll("button")[event.key - 1]?.click();
+  explorer.querySelectorAll("button")[key - 1]?.click();
 }
 
 // The speaker's window gets the notes' HTML without this page's styles.
@@ -63,7 +69,7 @@ function detach(formula) {
 async function present() {
   const deck = document.querySelector(".deck");
   deck.querySelectorAll(".notes mjx-container").forEach(detach);
-  deck.querySelectorAll(".explorer").forEach(connectExplorer);
+  const announce = connectWindows([...deck.querySelectorAll(".explorer")], steerExplorer);
   deck.querySelectorAll(".explorer :is(input, button)").forEach(shareKeys);
   deck.querySelectorAll(".slides > section").forEach(fit);
   if (!new URLSearchParams(location.search).has("handout")) {
@@ -76,7 +82,7 @@ async function present() {
       center: false,
       controls: false,
       hash: true,
-      hashOneBasedIndex: true,
+      hashOneBasedIndex: !isPreview, // the speaker's window counts from 0 in its frames' addresses
       navigationMode: "linear",
       scrollActivationWidth: null,
       transition: "none",
@@ -84,20 +90,11 @@ async function present() {
     });
     Reveal.registerKeyboardShortcut("+ , −", "Move the slider");
     Reveal.registerKeyboardShortcut("1 to 9", "Choose a view");
-    document.addEventListener("keydown", steerExplorer);
+    document.addEventListener("keydown", ({ key, ctrlKey, metaKey, target }) => {
+      if (!ctrlKey && !metaKey && !target.matches("[type=text]")) steerExplorer(key);
+    });
+    announce();
   }
-  document.body.classList.add("ready");
 }
 
-const loaded = new Promise((resolve) => window.addEventListener("load", resolve));
-
-window.MathJax = {
-  tex: {
-    inlineMath: [["$", "$"], ["\\(", "\\)"]],
-    // The first two would hide a mistake in a formula; the others would fetch files.
-    packages: { "[-]": ["noerrors", "noundefined", "autoload", "require"] },
-  },
-  svg: { fontCache: "local" },
-  options: { enableMenu: false },
-  startup: { pageReady: () => MathJax.startup.defaultPageReady().then(() => loaded).then(present) },
-};
+whenTypeset(present);

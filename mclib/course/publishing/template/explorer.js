@@ -1,16 +1,20 @@
 // Plays an explorer of explorer.html: a button for each view, over one slider. It knows nothing of
-// the page around it, which calls connectExplorer on each .explorer.
+// the page around it, which calls connectExplorer on each .explorer. When someone moves it,
+// onMove is given its position, and the function that is returned puts it in such a position.
 
-function connectExplorer(explorer) {
+function connectExplorer(explorer, onMove = () => {}) {
   const all = (selector) => [...explorer.querySelectorAll(selector)];
   const slider = explorer.querySelector("input");
   const buttons = all(".views button");
   const labels = all(".swept > *");
-  const stops = labels.map((label) => label.dataset.start); // each view keeps its place
-  let view = 0;
+  let position = { view: 0, stops: labels.map((label) => label.dataset.start) }; // a stop a view
 
-  function show() {
-    stops[view] = slider.value;
+  function show(wanted) {
+    const { view, stops } = (position = wanted);
+    buttons.forEach((button, i) => button.setAttribute("aria-pressed", i === view));
+    slider.ariaLabel = labels[view].textContent;
+    slider.max = all(`.values [data-view="${view}"]`).length - 1;
+    slider.value = stops[view];
     for (const part of all("[data-view]")) {
       const { view: own, stop = slider.value } = part.dataset;
       part.toggleAttribute("data-shown", Number(own) === view && stop === slider.value);
@@ -22,16 +26,14 @@ function connectExplorer(explorer) {
     slider.ariaValueText = explorer.querySelector(".values [data-shown]").textContent;
   }
 
-  function choose(index) {
-    view = index;
-    buttons.forEach((button, i) => button.setAttribute("aria-pressed", i === view));
-    slider.ariaLabel = labels[view].textContent;
-    slider.max = all(`.values [data-view="${view}"]`).length - 1;
-    slider.value = stops[view];
-    show();
+  function move(view) {
+    position.stops[position.view] = slider.value;
+    show({ ...position, view });
+    onMove(position);
   }
 
-  slider.addEventListener("input", show);
-  buttons.forEach((button, i) => button.addEventListener("click", () => choose(i)));
-  choose(0);
+  slider.addEventListener("input", () => move(position.view));
+  buttons.forEach((button, i) => button.addEventListener("click", () => move(i)));
+  show(position);
+  return show;
 }

@@ -1,0 +1,162 @@
+"""An executed notebook as a page of the book, in the form that myst-nb reads.
+
+Prose and outputs go in as the HTML that the decks use, so that markdown means what it does in
+Jupyter. Headings and code go in as themselves, for Sphinx's navigation, search and highlighting.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from html import escape
+from itertools import groupby
+
+from bs4 import Tag
+from docutils.nodes import make_id
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from mclib.course.publishing import cells
+from mclib.course.publishing.markup import HEADINGS, Markup
+from mclib.course.publishing.prose import from_python
+
+_LANGUAGE = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
+# Jupyter Book's tags, which myst-nb acts on, and two for the style sheet.
+_TAGS = re.compile(r"(hide|remove)-(input|output|cell)|exercise|solution")
+_ONLY_DRAWS = re.compile(r"explore\.\w+\(.*(\n[\s)].*)*")
+
+
+@dataclass
+class Chapter:
+    """A page as it grows, a cell at a time."""
+
+    markup: Markup
+    title: Tag | None = None
+    opening: str = ""  # the first paragraph, if that is plain text
+    body: list[NotebookNode] = field(default_factory=list)
+    _levels: list[int] = field(default_factory=list)  # of the headings that are open
+
+    def notebook(self, links: str = "") -> NotebookNode:
+        """The page, with the HTML of `links` under its title."""
+        title = f"# {_as_markdown(self.title) if self.title else as_text(self.markup.path.stem)}"
+        content = [new_markdown_cell(title), new_markdown_cell(raw(links)), *self.body]
+        return new_notebook(cells=content, metadata=_LANGUAGE)
+
+    def add_html(self, html: str) -> None:
+        self.body.append(new_markdown_cell(raw(html)))
+
+    def add_prose(self, cell: NotebookNode) -> None:
+        kinds = " ".join(["prose", *filter(_TAGS.fullmatch, sorted(cells.tags(cell)))])
+        blocks = self._take_title(self.markup.blocks(cell))
+        for is_heading, run in groupby(blocks, lambda block: block.name in HEADINGS):
+            if is_heading:
+                for heading in run:
+                    self._add_heading(heading)
+            else:
+                self.add_html(f'<div class="{kinds}">{"".join(map(_for_theme, run))}</div>')
+        if not self.opening and not self._levels and blocks and blocks[0].name == "p":
+            self.opening = "" if re.search(r"[$\\]", blocks[0].text) else blocks[0].text
+
+    def add_code(self, cell: NotebookNode) -> None:
+        blocks = self.markup.blocks(cell)
+        tags = set(filter(_TAGS.fullmatch, cells.tags(cell)))
+        if not cell.source.strip() or (blocks and _ONLY_DRAWS.fullmatch(cell.source)):
+            tags.add("remove-input")
+        shown = [new_output("display_data", {"text/html": _for_theme(block)}) for block in blocks]
+        metadata = {"tags": sorted(tags)}
+        self.body.append(new_code_cell(cell.source, metadata=metadata, outputs=shown))
+
+    def _take_title(self, blocks: list[Tag]) -> list[Tag]:
+        """The first heading is the title if it is of the first level, even inside other HTML."""
+        for place, block in enumerate([] if self.title or self._levels else blocks):
+            title = block if block.name == "h1" else block.h1
+            if title and title.get_text().strip():
+                self.title = title.extract()
+                return blocks[:place] + blocks[place + (title is block) :]
+            if block.name in HEADINGS:
+                break
+        return blocks
+
+    def _add_heading(self, heading: Tag) -> None:
+        """Sphinx needs one title to a page, and headings that skip no level."""
+        level, text = int(heading.name[1]), heading.get_text().strip()
+        if not text:
+            return self.add_html("".join(map(str, heading.contents)))
+        self._levels = [*(above for above in self._levels if above < level), level]
+        jupyter, github = text.replace(" ", "-"), re.sub(r"[^\w -]", "", text).replace(" ", "-")
+        names = {jupyter, github.lower(), *(str(a["id"]) for a in heading.select("[id]"))}
+        anchors = (f'<span id="{escape(name)}"></span>' for name in sorted(names - {make_id(text)}))
+        self.add_html(
+            f'<div class="anchors" data-cell="{heading["data-cell"]}">{"".join(anchors)}</div>'
+        )
+        marks = "#" * min(len(self._levels) + 1, 6)
+        self.body.append(new_markdown_cell(f"{marks} {_as_markdown(heading)}"))
+
+
+def chapter(executed: NotebookNode, markup: Markup, solutions: Mapping[str, str] | None) -> Chapter:
+    """Every cell, whatever its slide type. With no `solutions`, the notebook's own are withheld."""
+    page = Chapter(markup)
+    set_up = list(_set_up(executed))
+    for cell in executed.cells:
+        if definitions := markup.definitions(cell):
+            page.add_html(definitions)
+        if "remove-cell" in cells.tags(cell):
+            continue
+        if solutions is None and cells.is_solution(cell):
+            markup.remarks.add("a solution is left out of the book; --answers adds it", cell)
+        elif cell.cell_type != "code":
+            page.add_prose(cell)
+        elif cell not in set_up:
+            page.add_code(cells.without_hints(cell) if solutions is None else cell)
+            if solutions and cell.id in solutions:
+                page.add_html(solutions[cell.id])
+        elif cell is set_up[0]:
+            code = from_python("\n\n".join(each.source.strip() for each in set_up))
+            page.add_html(f'<details class="set-up"><summary>Set-up</summary>{code}</details>')
+    return page
+
+
+def _set_up(notebook: NotebookNode) -> Iterator[NotebookNode]:
+    """The parameters and imports that a notebook's code begins with, which are folded away."""
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        imports = cell.source.startswith(("import ", "from ")) and cells.slide_type(cell) == "skip"
+        is_set_up = imports or cells.tags(cell) & {"parameters", "injected-parameters"}
+        asks = cells.is_exercise(cell) or cells.checks(cell) or cells.is_solution(cell)
+        shows = cell.outputs and "remove-output" not in cells.tags(cell)
+        if not is_set_up or asks or shows or "remove-cell" in cells.tags(cell):
+            return
+        yield cell
+
+
+def _for_theme(block: Tag) -> str:
+    """The block's HTML, with the classes by which the theme styles a table and lets it scroll."""
+    for table in [block] if block.name == "table" else block.select("table"):
+        table["class"] = "table"
+    if block.name == "table" or block.table:
+        return f'<div class="pst-scrollable-table-container">{block}</div>'
+    return str(block)
+
+
+def raw(html: str) -> str:
+    """HTML in MyST's markdown."""
+    fence = "`" * (3 + max(map(len, re.findall("`+", html)), default=0))
+    return html and f"{fence}{{raw}} html\n{html}\n{fence}"
+
+
+def as_text(text: str) -> str:
+    """Text in MyST's markdown, that neither it nor MathJax will take for anything else."""
+    return f"[{_escaped(text)}]{{.mathjax_ignore}}"
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", re.sub(r"\s+", " ", text))
+
+
+def _as_markdown(heading: Tag) -> str:
+    """Its words, code and formulas. Raw HTML would show as such in the results of a search."""
+    parts = []
+    for text in heading.find_all(string=True):
+        if text.find_parent("code") and "`" not in text:
+            parts.append(f"`{text}`")
+        else:
+            parts.append(as_text(text) if text == "$" else _escaped(text))
+    return "".join(parts).strip()

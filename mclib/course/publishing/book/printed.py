@@ -1,0 +1,106 @@
+"""The whole site as one page, for a browser to proofread and to print."""
+
+import io
+import posixpath
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote, urlsplit
+
+import pypdf
+from bs4 import BeautifulSoup, SoupStrainer, Tag
+
+from mclib.course.publishing import handout, pages
+from mclib.course.publishing.markup import HEADINGS
+from mclib.course.publishing.templates import TEMPLATES
+
+_FOR_THE_SCREEN = (
+    ".headerlink, .companions, summary .expanded, .explorer :is(.views, input), "
+    ".explorer .frames > :not([data-shown])"
+)
+
+
+class Printed(NamedTuple):
+    """A chapter on paper. Its ids start with its own `key`, since all chapters share a page."""
+
+    key: str
+    part: str
+    article: Tag
+    title: Tag
+    sections: list[tuple[str, Tag]]  # the id and the heading of each
+
+
+class Volume:
+    """The built pages, which `parts` names, gathered in the file `page`."""
+
+    def __init__(
+        self, site: Path, parts: Mapping[str, Sequence[str]], credits: pages.Credits, answers: bool
+    ) -> None:
+        named = [(part, name) for part, names in parts.items() for name in names]
+        keys = {f"{name}.html": f"c{number}" for number, (_, name) in enumerate(named)}
+        self._content = {
+            "chapters": [_read(site, f"{name}.html", part, keys) for part, name in named],
+            "credits": credits,
+            "answers": answers,
+            "code_css": pages.code_css(),
+            "mathjax_js": pages.libraries()["mathjax_js"],
+        }
+        self.page = site.with_name("volume.html")
+
+    def write(self, *, to_print: bool, numbers: Mapping[str, int] | None = None) -> Path:
+        template = TEMPLATES.get_template("book/print.html")
+        html = template.render(self._content, to_print=to_print, numbers=numbers or {})
+        self.page.write_bytes(html.encode())
+        return self.page
+
+    def print(self, browser: str) -> bytes:
+        """The PDF. It is printed twice, since only a printing tells the contents their pages."""
+        draft = pypdf.PdfReader(io.BytesIO(handout.print_page(self.write(to_print=True), browser)))
+        numbers = {
+            unquote(name.lstrip("/")): 1 + (draft.get_destination_page_number(place) or 0)
+            for name, place in draft.named_destinations.items()
+        }
+        page = self.write(to_print=True, numbers=numbers)
+        return handout.print_page(page, browser, "--generate-pdf-document-outline")
+
+
+def _read(site: Path, file: str, part: str, keys: Mapping[str, str]) -> Printed:
+    only = SoupStrainer("article")
+    soup = BeautifulSoup((site / file).read_text("utf-8"), "html.parser", parse_only=only)
+    article, key = soup.select("article")[0], keys[file]
+    for explorer in article.select(".explorer"):
+        explorer.append(_ends(explorer))
+    for unprinted in article.select(_FOR_THE_SCREEN):
+        unprinted.extract()
+    for fold in article.select("details"):
+        fold["open"] = ""
+    for anchors in article.select(".anchors"):
+        anchors.find_all_next(HEADINGS, limit=1)[0]["data-cell"] = anchors["data-cell"]
+    for named in article.select("[id]:not(svg *)"):
+        named["id"] = f"{key}-{named['id']}"
+    for link in article.select("a[href]"):
+        url = urlsplit(str(link["href"]))
+        if not url.scheme and not url.netloc:
+            path = posixpath.join(posixpath.dirname(file), unquote(url.path)) if url.path else file
+            target = keys[posixpath.normpath(path)]
+            link["href"] = f"#{target}-{url.fragment}" if url.fragment else f"#{target}"
+    sections = [(str(s["id"]), s.select("h2")[0]) for s in article.select("section[id]:has(> h2)")]
+    return Printed(key, part, article, article.select("h1")[0], sections)
+
+
+def _ends(explorer: Tag) -> Tag:
+    """The frames at both ends of the first view's slider, or next to an end that it opens at."""
+    backdrops = explorer.select("[data-backdrop]")
+    swept = explorer.select(".swept > *")[0].text
+    overlays, values = (explorer.select(f'{of} > [data-view="0"]') for of in (".screen", ".values"))
+    others = [
+        (
+            backdrops[int(str(overlay["data-over"]))]["src"],
+            overlay["src"],
+            f"{swept} = {value.text}",
+        )
+        for overlay, value in zip(overlays, values)
+        if not overlay.has_attr("data-shown")
+    ]
+    html = TEMPLATES.get_template("book/ends.html").render(ends=others[:1] + others[1:][-1:])
+    return BeautifulSoup(html, "html.parser")

@@ -1,0 +1,42 @@
+// MathJax's settings for the decks and the book, and the report that proofs.py reads from a page.
+
+const faults = [];
+
+// Records a fault in the cells that these elements came from.
+function report(text, ...parts) {
+  const cells = parts.map((part) => Number(part.closest("[data-cell]")?.dataset.cell ?? 0));
+  const notebook = Number(parts[0].closest("[data-notebook]")?.dataset.notebook ?? 0);
+  faults.push({ text, cells, notebook });
+}
+
+// Typesets the page by calling `typeset`, and once it has also loaded calls `arrange`.
+function whenTypeset(arrange, typeset = () => MathJax.startup.defaultPageReady()) {
+  const loaded = new Promise((resolve) => window.addEventListener("load", resolve));
+  async function pageReady() {
+    await typeset();
+    await loaded;
+    for (const error of document.querySelectorAll("[data-mjx-error]")) {
+      report(`a formula cannot be typeset: ${error.dataset.mjxError}`, error);
+    }
+    await arrange();
+    document.body.dataset.report = JSON.stringify(faults);
+    document.body.classList.add("ready");
+  }
+  function ready() {
+    // \require may name only what is in this one file: anything else would be fetched.
+    const { allow } = MathJax.config.tex.require;
+    for (const name of MathJax._.input.tex.AllPackages.AllPackages) allow[name] = true;
+    Object.assign(allow, { noerrors: false, noundefined: false });
+    MathJax.startup.defaultReady();
+  }
+  window.MathJax = {
+    tex: {
+      inlineMath: [["$", "$"], ["\\(", "\\)"]],
+      packages: { "[-]": ["noerrors", "noundefined"] }, // they would hide a mistake in a formula
+      require: { defaultAllow: false, allow: { physics: true, colorv2: true } },
+    },
+    svg: { fontCache: "local" },
+    options: { enableMenu: false, ignoreHtmlClass: "mathjax_ignore|tex2jax_ignore" },
+    startup: { ready, pageReady },
+  };
+}
