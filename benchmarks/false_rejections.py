@@ -3,12 +3,17 @@
 Run `python -m benchmarks.false_rejections`. Every exercise whose judge draws random numbers is
 checked on many seeds, taking in turn its published solution and the differently written right
 answers of the tests. The other judges are deterministic.
+
+An answer that gives the solution's very results passes at once, so each is put out of step with
+it, and has to pass on statistics.
 """
 
 import argparse
 import importlib
 import itertools
 import time
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -23,6 +28,10 @@ def is_random(exercise: Exercise) -> bool:
     mc.check(exercise.name, exercise.answer, rng=rng)
     spawned = getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
     return rng.bit_generator.state != before or spawned > 0
+
+
+def out_of_step(answer: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *args: answer(*args[:-1], args[-1].spawn(1)[0])
 
 
 def main() -> None:
@@ -40,7 +49,7 @@ def main() -> None:
         failed, slowest = 0, 0.0
         for seed, answer in zip(range(options.first, options.first + options.seeds), answers):
             start = time.perf_counter()
-            verdict = mc.check(name, answer, rng=seed)
+            verdict = mc.check(name, out_of_step(answer), rng=seed)
             slowest = max(slowest, time.perf_counter() - start)
             if not verdict.passed:
                 failed += 1

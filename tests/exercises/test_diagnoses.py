@@ -170,3 +170,12 @@ def test_two_mistakes_that_fit_alike_are_not_guessed_between():
     own = Exercise("own", Estimator(cases), sample_mean, "Because.", ["Think."], twins)
     assert "constant factor of 1.5" in judge(own, scaled(1.5, 3)).message
     assert judge(replace(own, mistakes=twins[:1]), scaled(1.5, 3)).message == "One."
+
+
+@pytest.mark.parametrize("scale", [1e-11, 1e-200, 1e15])
+def test_the_size_of_an_answer_is_not_taken_for_rounding(scale):
+    def right(n, rng):
+        return scale * np.array(sample_mean(np.square, 0, 3, n, rng))
+
+    own = Exercise("own", Estimator([Case("a square", (), 9 * scale)]), right, "So.", ["Think."])
+    assert judge(own, lambda n, rng: right(n, rng.spawn(1)[0])).passed

@@ -49,7 +49,7 @@ class Results(NamedTuple):
 
     @property
     def spread(self) -> float:
-        return float(self.values.std(ddof=1))
+        return math.hypot(*(self.values - self.values.mean())) / math.sqrt(len(self.values) - 1)
 
     def in_step(self, other: "Results") -> bool:
         """Whether both give the same estimate from the same seed."""
@@ -114,7 +114,9 @@ def rounded(found: list[Results], right: list[Results]) -> str:
     """Say so if the estimates or errors are right ones, rounded so far that it matters."""
     for place, name in enumerate(("estimates", "errors")):
         mine, theirs = (np.array([runs[place] for runs in side]) for side in (found, right))
-        digits = next((k for k in range(12) if np.array_equal(mine, mine.round(k))), 12)
+        digits = next((k for k in range(12) if np.array_equal(mine, mine.round(k))), None)
+        if digits is None:
+            continue
         step, sds = 10.0**-digits, np.array([runs.error for runs in right])
         near = np.abs(mine.mean(axis=1) - theirs.mean(axis=1)) < step / 2 + 2 * sds
         counted = np.allclose(theirs, theirs.round(digits + 2), 1e-12, 0)  # so round by nature

@@ -117,15 +117,13 @@ class Estimator:
                 or one_slip(exercise, study.distance, evidence.CLEAR_LEAD)
             )
 
-        if all(np.ptp(runs.values) == 0 for runs in found) and evidence.ignores(
-            mine.function, exercise, mine.calls(), -1
-        ):
-            raise NotYet(rounded or RESEEDED)
+        flat = not any(np.ptp(runs.values) for runs in found)
         raise NotYet(
             rounded
             or study.wrong_form()
             or (dishonesty and not (bias or spread) and study.wrong_error_formula())
             or evidence.listed(exercise, study.distance, evidence.CLEAR_LEAD)
+            or (flat and remark_on_rng(mine) and RESEEDED)
             or with_reason(bias or spread or dishonesty, reason())
         )
 
@@ -134,7 +132,8 @@ class Estimator:
         error = max(sd, runs.spread) / math.sqrt(len(runs.values))
         # Run for run, like code differs far less from the solution than either does from the truth.
         gaps = runs.values[:count] - model.values[:count]
-        apart = count >= 10 and abs(gaps.mean()) > 7 * stats.sem(gaps) + 0.3 * sd
+        noise = Results(gaps, gaps).spread / math.sqrt(count)
+        apart = count >= 10 and abs(gaps.mean()) > 7 * noise + 0.3 * sd
         # A ratio or a fitted coefficient has a bias of order 1/n, which is no mistake.
         if abs(runs.values.mean() - case.exact) <= LIMIT * error + 0.1 * sd and not apart:
             return ""
