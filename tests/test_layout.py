@@ -26,6 +26,7 @@ LAYERS = [
     ["course.errors", "course.files", "course.lessons"],
     ["course.running", "course.student"],
     ["course.publishing"],
+    ["course.homework"],
     ["course", "__main__"],
 ]
 LEVELS = {f"mclib.{part}".rstrip("."): i for i, row in enumerate(LAYERS) for part in row}

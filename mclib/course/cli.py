@@ -52,6 +52,14 @@ def _dispatch(args: argparse.Namespace, others: list[str]) -> None:
         from mclib.course.student.lab import lab
 
         lab(others)
+    elif args.command == "homework":
+        from mclib.course.homework.handing_out import homework
+
+        homework(args.sets, args.answers, args.out)
+    elif args.command == "mark":
+        from mclib.course.homework.marking import mark
+
+        mark(args.set, args.folder, args.roster, args.out)
     elif args.command == "run":
         from mclib.course.running.results import run
 
@@ -97,6 +105,19 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FOLDER",
         help="take the lessons from an instructor's folder instead of the course",
     )
+
+    sets = "a set's number, or the path of your own"
+    homework = command("homework", "Write the students' notebooks of the problem sets.")
+    homework.add_argument("sets", nargs="*", metavar="SET", help=f"{sets} (default: all sets)")
+    homework.add_argument("--answers", metavar="ID", help="write the worked key for this id")
+    mark = command("mark", "Mark a class's submissions, and write each student's feedback.")
+    mark.add_argument("set", metavar="SET", help=sets)
+    mark.add_argument("folder", type=_path, metavar="FOLDER", help="a folder or a zip file")
+    mark.add_argument("--roster", type=_path, metavar="CSV", help="say who is absent or unknown")
+    for sub, out in ((homework, "homework"), (mark, "marks")):
+        sub.add_argument(
+            "--out", type=_path, default=out, metavar="DIR", help=f"where to write (default: {out})"
+        )
 
     command(
         "lab",
