@@ -110,14 +110,16 @@ def _parser() -> argparse.ArgumentParser:
     homework = command("homework", "Write the students' notebooks of the problem sets.")
     homework.add_argument("sets", nargs="*", metavar="SET", help=f"{sets} (default: all sets)")
     homework.add_argument("--answers", metavar="ID", help="write the worked key for this id")
+    homework.add_argument(
+        "--out", type=_path, metavar="DIR", help="where to write (default: homework, or keys/ID)"
+    )
     mark = command("mark", "Mark a class's submissions, and write each student's feedback.")
     mark.add_argument("set", metavar="SET", help=sets)
     mark.add_argument("folder", type=_path, metavar="FOLDER", help="a folder or a zip file")
     mark.add_argument("--roster", type=_path, metavar="CSV", help="say who is absent or unknown")
-    for sub, out in ((homework, "homework"), (mark, "marks")):
-        sub.add_argument(
-            "--out", type=_path, default=out, metavar="DIR", help=f"where to write (default: {out})"
-        )
+    mark.add_argument(
+        "--out", type=_path, default="marks", metavar="DIR", help="where to write (default: marks)"
+    )
 
     command(
         "lab",
