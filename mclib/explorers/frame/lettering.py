@@ -26,7 +26,7 @@ def reach(text: Text) -> Array:
         return np.zeros((2, 2))
     look = (
         (s, text.get_usetex(), text.get_parse_math(), hash(text.get_fontproperties())),
-        (text.get_rotation(), text.get_rotation_mode(), text.figure.dpi),
+        (text.get_rotation(), text.get_rotation_mode(), text.figure.dpi, type(text.figure.canvas)),
         (text.get_horizontalalignment(), text.get_verticalalignment()),
     )
     if look not in _REACHES or "\n" in s:  # the spacing of lines cannot be read
