@@ -17,7 +17,6 @@ from mclib.explorers.frame.drawing import (
     legend_below,
     log_counts,
     padded,
-    running_mean,
     segments,
 )
 from mclib.explorers.frame.explorer import Explorer, Settings
@@ -189,7 +188,8 @@ class Dimension(Explorer):
         factors = sine_product(1).f(rng.random(self.TOP_D * self.MOST)).reshape(self.TOP_D, -1)
         self.terms = np.cumprod(factors, axis=0)  # row d - 1 holds f in d dimensions
         self.counts = log_counts(1, self.MOST, 120)
-        self.errors = np.abs(running_mean(self.terms)[:, self.counts - 1] - 1)
+        pieces = np.add.reduceat(self.terms, np.r_[0, self.counts[:-1]], axis=1)
+        self.errors = np.abs(np.cumsum(pieces, axis=1) / self.counts - 1)
 
     def background(self, figure: Figure, settings: Settings) -> None:
         left, right = figure.subplots(1, 2, sharey=True)

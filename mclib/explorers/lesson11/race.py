@@ -1,7 +1,8 @@
 """Three estimators of the Asian call, given equal time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ class _Contest(NamedTuple):
     """One strike. The last three hold an item for each method."""
 
     exact: float
-    terms: tuple[Array, ...]
+    terms: Callable[[], tuple[Array, ...]]  # worked out only for a strike that is chosen
     offsets: tuple[float, ...]  # added to the mean of the terms
     variances: tuple[float, ...]
 
@@ -68,9 +69,14 @@ def _contest(strike: float, pilot: _Paths, paths: _Paths) -> _Contest:
     c = (np.mean(w * f * g) - exact * g_mean) / (np.mean(w * g * g) - g_mean**2)
     left_over = np.mean(w * (f - c * g) ** 2) - (exact - c * g_mean) ** 2
     variances = (variance, float(left_over), float(np.var(f * w)))
-    f, g, _ = paths.payoffs(strike)
-    shifted, _, w = paths.payoffs(strike, shift)
-    return _Contest(exact, (f, f - c * g, shifted * w), (0, c * g_mean, 0), variances)
+
+    @cache
+    def terms() -> tuple[Array, ...]:
+        f, g, _ = paths.payoffs(strike)
+        shifted, _, w = paths.payoffs(strike, shift)
+        return f, f - c * g, shifted * w
+
+    return _Contest(exact, terms, (0, c * g_mean, 0), variances)
 
 
 class Race(Explorer):
@@ -130,7 +136,8 @@ class Race(Explorer):
         self.at.set_xdata([settings.strike] * 2)
         for j, (method, price) in enumerate(zip(METHODS, (1, settings.price, 1))):
             n = int(settings.budget / price)
-            terms, offset, variance = contest.terms[j][:n], contest.offsets[j], contest.variances[j]
+            terms = contest.terms()[j][:n]
+            offset, variance = contest.offsets[j], contest.variances[j]
             counts = log_counts(np.ceil(100 / price), n, 30)
             means = np.cumsum(terms)[counts - 1] / counts + offset
             self.runs[j].set_data(price * counts, np.abs(means / contest.exact - 1))
