@@ -94,8 +94,7 @@ def expect_explorers(page, readouts):
     expect(page.locator(PICTURES).and_(page.locator(":not([alt*=Jupyter])"))).to_have_count(
         len(readouts), timeout=PATIENCE
     )
-    for picture in page.locator(PICTURES).all():
-        picture.evaluate("image => image.decode()")
+    page.locator(PICTURES).evaluate_all("all => Promise.all(all.map((image) => image.decode()))")
 
 
 @pytest.mark.parametrize("front", [Lab(), Notebook7(), Classic()], ids=lambda front: front.module)
@@ -112,15 +111,27 @@ def test_one_picture_and_one_readout(front, page, tmp_path):
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, book / "live.ipynb")
     command = [sys.executable, "-m", front.module, *front.options, f"--ServerApp.root_dir={book}"]
+    command.append("--LanguageServerManager.autodetect=False")
 
     with serve(command, tmp_path) as (url, token):
 
-        def visit(name):
+        def call(method, route, **data):
+            address = f"{url}/api/{route}?token={token}"
+            answer = page.request.fetch(address, method=method, data=data)
+            assert answer.ok
+            return answer.json()
+
+        def visit(name, kernel):
+            call(
+                "POST", "sessions", path=f"{name}.ipynb", name=name, type="notebook", kernel=kernel
+            )
             page.goto(f"{url}/{front.route}/{name}.ipynb?token={token}&reset")
             page.wait_for_function(front.idle)
 
         page.on("dialog", lambda dialog: dialog.accept())
-        visit("live")
+        # The second kernel serves every saved copy. It knows nothing of their widgets.
+        first, second = (call("POST", "kernels", name="python3") for _ in range(2))
+        visit("live", first)
         front.run_first_cell(page)
         expect(page.locator(".mc-live")).to_be_visible(timeout=PATIENCE)
         expect_explorers(page, [1])
@@ -134,27 +145,20 @@ def test_one_picture_and_one_readout(front, page, tmp_path):
         saved = _once_saved(book / "live.ipynb")
         assert saved.cells[0].outputs[1].metadata["image/png"]["alt"] == "A level line."
 
-        # Each copy is opened on a new kernel, which knows nothing of its widgets.
-        for name, trusted, state, readouts in [
-            ("with-state", True, True, [8]),
-            ("trusted", True, False, [1]),
-            ("untrusted", False, False, [1]),
-        ]:
-            copy = nbformat.from_dict(json.loads(json.dumps(saved)))
-            copy.cells[0].metadata.trusted = trusted
-            copy.cells[0].source += f"# {name}"  # or an earlier copy's signature would serve
-            if not state:
-                del copy.metadata["widgets"]
-            model = {"type": "notebook", "format": "json", "content": copy}
-            assert page.request.put(f"{url}/api/contents/{name}.ipynb?token={token}", data=model).ok
-            visit(name)
+        saved.cells[0].metadata.trusted = True
+        for name, readouts in [("with-state", [8]), ("trusted", [1])]:
+            call("PUT", f"contents/{name}.ipynb", type="notebook", format="json", content=saved)
+            visit(name, second)
             expect_explorers(page, readouts)
+            saved.metadata.pop("widgets", None)
 
-        # Running one cell leaves alone the saved picture of the next, though the two are alike.
-        del saved.metadata["widgets"]
+        # Written past the server, this one is not trusted. Running its first cell leaves alone the
+        # saved picture of the next, though the two are alike.
+        del saved.cells[0].metadata["trusted"]
         saved.cells.append(nbformat.from_dict(saved.cells[0] | {"id": "twin"}))
         nbformat.write(saved, book / "twins.ipynb")
-        visit("twins")
+        visit("twins", second)
+        expect_explorers(page, [1, 1])
         front.run_first_cell(page)
         slide_to_the_end(page)
         expect_explorers(page, [8, 1])

@@ -20,9 +20,10 @@ def assert_healthy(explorer, view):
     assert re.search(r"\d", re.sub("<[^>]*>", "", text)), where
     assert not re.search(r"\b(nan|inf)\b", text), (where, text)
     canvas = explorer._canvas
-    painted = np.array(canvas.agg.buffer_rgba())
+    painted = np.array(canvas.agg.buffer_rgba()).view(np.uint32)  # one number for each pixel
     canvas.agg.restore_region(canvas._background)
-    assert (painted != canvas.agg.buffer_rgba()).any(axis=2).sum() > 100, ("blank", where)
+    bare = np.asarray(canvas.agg.buffer_rgba()).view(np.uint32)
+    assert np.count_nonzero(painted != bare) > 100, ("blank", where)
 
 
 @pytest.mark.parametrize("name", EXPLORERS)
@@ -41,9 +42,11 @@ def test_every_corner_draws(name):
 
 
 @pytest.mark.parametrize("name", EXPLORERS)
-def test_each_step_of_the_main_slider_draws_and_leaves_no_trace(name):
+def test_the_main_slider_leaves_no_trace_and_a_new_sample_is_new(name):
     explorer = EXPLORERS[name](seed=4)
     view = explorer._live()
+    assert len(explorer.alt) > 40
+    assert all(len(widget.description) > 2 for widget in view.inputs.values())
 
     first = view.picture.value, view.readout.value
     assert Image.open(io.BytesIO(first[0])).size == (960, 380)
@@ -59,14 +62,6 @@ def test_each_step_of_the_main_slider_draws_and_leaves_no_trace(name):
     slider.index = start
     assert (view.picture.value, view.readout.value) == first
 
-
-@pytest.mark.parametrize("name", EXPLORERS)
-def test_controls_are_labelled_and_a_new_sample_is_new(name):
-    explorer = EXPLORERS[name](seed=5)
-    view = explorer._live()
-    assert len(explorer.alt) > 40
-    assert all(len(widget.description) > 2 for widget in view.inputs.values())
-    before = view.picture.value, view.readout.value
     view.button.click()
     assert_healthy(explorer, view)
-    assert ((view.picture.value, view.readout.value) != before) == explorer.resamples
+    assert ((view.picture.value, view.readout.value) != first) == explorer.resamples
