@@ -7,6 +7,7 @@ import argparse
 import os
 import platform
 from importlib.metadata import version
+from importlib.util import find_spec
 
 from benchmarks.speed import accuracy, chains, estimators, explorers, lessons
 
@@ -30,7 +31,8 @@ parts = parser.parse_args().parts or list(PARTS)
 if unknown := set(parts) - PARTS.keys():
     parser.error(f"there is no part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
 
-packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "vegas", "qmcpy"))
+names = filter(find_spec, ("numpy", "scipy", "matplotlib", "vegas", "qmcpy"))
+packages = ", ".join(f"{name} {version(name)}" for name in names)
 print(
     f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}, {packages}\n"
 )
