@@ -24,6 +24,16 @@ def test_each_runs_mean_and_error_come_from_its_first_n_terms():
         assert intervals.errors[row, 0] == pytest.approx(stats.sem(intervals.first[:n]))
 
 
+def test_the_runs_go_only_as_far_as_the_slider_and_are_the_same_by_any_route():
+    histogram = lesson02.Histogram(problem="power", n=15)
+    histogram.set()
+    assert len(histogram.first) == 15
+    terms = np.random.default_rng(histogram.stream).random((150, histogram.RUNS)) ** 10
+    for n in (70, 2, 150, 30):
+        histogram.set(n=n)
+        np.testing.assert_allclose(histogram.means[histogram.row(n)], terms[:n].mean(0), atol=1e-15)
+
+
 def test_intervals_keep_their_promise_on_normal_terms_at_any_n():
     intervals = lesson02.Intervals(np.positive, stats.norm(3, 2))
     assert "exact: 3 " in intervals.set(level=0.8)

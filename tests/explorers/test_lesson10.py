@@ -2,9 +2,10 @@ import re
 
 import numpy as np
 import pytest
+from PIL import ImageColor
 from scipy import integrate, stats
 
-from mclib.explorers import lesson10
+from mclib.explorers import COLORS, lesson10
 from mclib.explorers.frame.explorer import OFF_AXES
 from mclib.explorers.lesson10.model import Posterior, earnings
 
@@ -76,3 +77,13 @@ def test_gradients_take_the_students_function():
     assert OFF_AXES not in text and "jump" not in text
     with pytest.raises(TypeError, match="both f and its derivative"):
         lesson10.Gradients(np.sin)
+
+
+def test_the_mines_menu_keeps_the_background_and_recolours_the_legend():
+    mine = lesson10.Mine()
+    for proposal, method in (("prior", "importance"), ("posterior", "plain")):
+        mine.set(proposal=proposal)
+        x, y = mine.key.get_transform().transform(mine.key.get_xydata()).mean(axis=0)
+        image = mine._render().image
+        assert image.getpixel((x, image.height - y))[:3] == ImageColor.getrgb(COLORS[method])
+    assert len(mine._backgrounds._kept) == 1
