@@ -1,20 +1,25 @@
 """Mark a class of sixty, some of whose notebooks have accidents, and check every mark.
 
-Usage: python -m benchmarks.marking [SET] [--students N]
+Usage: python -m benchmarks.marking [SET] [--students N] [--variants]
 
-It fails if a mark is not the one expected, or if marking takes over five minutes.
+It fails if a mark is not the one expected, or if marking takes over five minutes. With --variants
+it counts instead how often the key fails, and how often the last student's answers pass.
 """
 
 import argparse
+import contextlib
 import copy
 import csv
+import io
 import os
 import subprocess
 import sys
 import tempfile
 import time
 import zipfile
+from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from nbformat.v4 import new_code_cell
 
@@ -53,11 +58,34 @@ def submission(problems: ProblemSet, k: int) -> tuple[bytes, list[str]]:
     return notebook_bytes(notebook), marks
 
 
+def variants(problems: ProblemSet, students: int) -> None:
+    passes: Counter[tuple[str, str]] = Counter()
+    tested = [question for question in problems.questions if question.test]
+    last: dict[str, Any] = {}
+    for k in range(students + 1):  # the first is only a neighbour
+        own: dict[str, Any] = {}
+        with contextlib.redirect_stdout(io.StringIO()):
+            for cell in without_tests(problems.solved(f"v{k}")).cells:
+                exec(cell.source if cell.cell_type == "code" else "", own)
+        for question in tested if last else []:
+            for whose, names in (("own", own), ("last", last)):
+                with contextlib.suppress(AssertionError):
+                    exec(question.test, own | {name: names[name] for name in question.answers})
+                    passes[question.name, whose] += 1
+        last = own
+    for name in (question.name for question in tested):
+        failed, copied = students - passes[name, "own"], passes[name, "last"]
+        print(f"{name}: of {students}, the key fails {failed} and a neighbour passes {copied}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("set", nargs="?", default="1")
     parser.add_argument("--students", type=int, default=60)
+    parser.add_argument("--variants", action="store_true")
     args = parser.parse_args()
+    if args.variants:
+        return variants(ProblemSet(args.set), args.students)
     problems, expected = ProblemSet(args.set), {}
     with tempfile.TemporaryDirectory() as scratch:
         download, out = Path(scratch, "download.zip"), Path(scratch, "marks")

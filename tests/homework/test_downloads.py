@@ -134,3 +134,16 @@ def test_a_written_answer_is_found_wherever_it_was_typed(week, editor):
     assert written(add(copy.deepcopy(blank), "why", mine, "# More")) == ["Mine.", "# More"]
     blank.cells.append(mine)
     assert written(blank) == ["Mine."]
+
+
+@pytest.mark.parametrize("editor", [copy.deepcopy, stripped])
+@pytest.mark.parametrize(
+    ("after", "cells", "tested"),
+    [("variance", [4, 6], 6), ("answer_2", [4], 5), ("why", [4, 11], 11)],
+)
+def test_an_answer_may_be_corrected_but_a_later_problem_may_reuse_its_name(
+    week, editor, after, cells, tested
+):
+    work = Work(editor(add(attempt(week, "a1"), after, "uniform_variance = 3")), week)
+    assert work.answer_cells(week.questions[0]) == cells
+    assert work.test_after(week.questions[0]) == tested

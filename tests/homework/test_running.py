@@ -45,7 +45,7 @@ def marked(week, tmp_path_factory):
     wrong = attempt(week, "w2", answer_1=square, answer_2=crash, why=why)
     save(root / "work/wrong.ipynb", add(wrong, "answer_1", "sheet.mark = lambda *a, **k: None"))
 
-    endless = "uniform_variance = 0\nwhile True: print('x' * 999); display(1)"
+    endless = "uniform_variance = 0\nwhile True: print('x' * 10**6); display(1)"
     runaway = attempt(week, "r3", answer_1=endless, why="")
     add(
         runaway,

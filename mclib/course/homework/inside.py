@@ -4,6 +4,7 @@ The kernel runs this file's text, so that it need not import nbgrader.
 """
 
 import builtins
+import io
 import os
 import random
 import sys
@@ -17,10 +18,20 @@ import mclib.exercises.homework  # noqa: F401  (before a student's own mclib.py 
 LARGEST_FILE = 2**30
 
 
+class _Drain(io.TextIOBase):
+    """Discards what is printed. IPython would replace `write`, to keep it all in memory."""
+
+    def write(self, text: str) -> int:
+        return len(text)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        pass
+
+
 def prepare() -> None:
     """Make the run repeatable, quiet, and harmless to the runs of other students."""
     shell: Any = get_ipython()
-    sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
+    sys.stdout = sys.stderr = _Drain()
     shell.display_pub.publish = lambda *args, **options: None
     shell.system = lambda command: None  # `!pip install` would change everyone's packages
     shell.user_ns.update(exit=sys.exit, quit=sys.exit)  # these end the cell, and not the kernel

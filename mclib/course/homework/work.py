@@ -37,6 +37,10 @@ class Work:
         set_up = {_squeezed(source) for source in problems.set_up("")}
         self.code = {k: s for k, s in code.items() if k in self._own or _squeezed(s) in set_up}
         self._places = {k: self._place(cell) for k, cell in self.cells.items()}
+        self._under, place = {}, -1  # the hand-out's cell that each is, or else comes after
+        for k, known in self._places.items():
+            self._under[k] = place = place if known is None else known
+        self._last = max((q.cell for q in problems.questions if q.test), default=-1)
 
         title = TITLE.search("\n".join(code.values()))
         self.title = title["title"] if title else ""
@@ -47,28 +51,20 @@ class Work:
     def answer_cells(self, question: Question) -> list[int]:
         """The numbers of the cells that hold the student's answer."""
         if question.test:
-            return [k for k, s in self.code.items() if any(_binds(s, a) for a in question.answers)]
-        found, place = [], -1
-        for k in self.cells:
-            place = place if (known := self._places[k]) is None else known
-            if k in self._own and question.cell - 1 <= place <= question.cell:
-                found.append(k)
-        # With none in its place, it may have been typed under the last words of the notebook.
-        if not found and question.cell >= len(self._handout) - 2:
-            last = max(
-                (k for k in self.cells if self._places[k] is not None), default=len(self.cells)
-            )
-            return [k for k in sorted(self._own) if k >= last and k not in self.code]
-        return found
+            found = [k for k, s in self.code.items() if any(_binds(s, a) for a in question.answers)]
+            # Within a later problem, the name has been reused for something else.
+            return [k for k in found if not question.cell < self._under[k] <= self._last] or found
+        found = [k for k in self._own if question.cell - 1 <= self._under[k] <= question.cell]
+        if not found and question.cell == len(self._handout) - 2:  # or under the closing words
+            found = [k for k in self._own - set(self.code) if self._under[k] > question.cell]
+        return sorted(found)
 
     def test_after(self, question: Question) -> int:
         """The cell after which to test: before later problems reuse the names of its numbers."""
-        checks = [k for k in self.cells if self._places[k] == question.cell]
-        defined = self.answer_cells(question)
-        if defined and not checks:  # then go on to the next cell of a later problem
-            checks = [k for k in self.cells if (self._places[k] or 0) > question.cell][:1]
-            checks = [k - 1 for k in checks] or [len(self.cells)]
-        return max(defined + checks[-1:]) if defined else len(self.cells)
+        start = max(self.answer_cells(question), default=len(self.cells))
+        later = [k for k in self.cells if k > start and self._under[k] > question.cell]
+        checks = [k for k in self.cells if k >= start and self._places[k] == question.cell]
+        return min([*checks, *(k - 1 for k in later), len(self.cells)])
 
     def _place(self, cell: NotebookNode) -> int | None:
         """Which of the hand-out's cells this is, if any."""
