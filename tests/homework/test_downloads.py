@@ -147,3 +147,9 @@ def test_an_answer_may_be_corrected_but_a_later_problem_may_reuse_its_name(
     work = Work(editor(add(attempt(week, "a1"), after, "uniform_variance = 3")), week)
     assert work.answer_cells(week.questions[0]) == cells
     assert work.test_after(week.questions[0]) == tested
+
+
+def test_an_answer_under_another_name_is_told_from_none(week):
+    work = Work(attempt(week, "a1", answer_1="my_variance = 3", answer_2=""), week)
+    assert [work.has_code_for(question) for question in week.questions[:2]] == [True, False]
+    assert not work.answer_cells(week.questions[0])

@@ -28,7 +28,7 @@ def test_a_key_has_the_students_numbers_and_the_reasons_but_no_test(week):
     text, a = "\n".join(cell.source for cell in key.cells), week.numbers("ab/123")[1]["a"]
     assert f"\na = {a}\n" in text and "One for each." in text and "Variances add." in text
     assert "BEGIN" not in text and "Mistake" not in text
-    assert key.cells[2].outputs[0].data["text/plain"] == f"Your numbers: a = {a}"
+    assert key.cells[3].outputs[0].data["text/plain"] == f"Your numbers: a = {a}"
 
 
 def test_nothing_of_value_is_replaced(week, refusal):
@@ -48,7 +48,7 @@ def test_nothing_of_value_is_replaced(week, refusal):
         ("(2, 9, 0.1)", "(9, 2, 0.1)", "in rising order"),
         ("(2, 9, 0.1)", "(2, np.pi, 0.1)", "plain numbers"),
         ("### END SOLUTION", "", "no end solution"),
-        ("uniform_variance = a**2 / 12", "print(a)", "must end by"),
+        ("uniform_variance = a**2 / 12", "a += 1", "must end by"),
     ],
 )
 def test_a_faulty_source_is_refused(old, new, said, refusal):

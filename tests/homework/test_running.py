@@ -9,6 +9,7 @@ import pytest
 
 from mclib.course.cli import main
 from mclib.course.homework import kernel
+from tests.browser.conftest import browser, chromium, page  # noqa: F401
 from tests.homework.samples import add, attempt, rows_of, save, stripped
 
 UNTIDY = """
@@ -39,7 +40,7 @@ def marked(week, tmp_path_factory):
     save(root / "work/untidy/mine.ipynb", stripped(untidy))
     save(root / "work/untidy/my_tools.py", "def inside(x): return (x**2).sum(axis=1) < 1")
 
-    why = r"$\sigma^2/N$ <script>document.title = 'ran'</script> ![](http://127.0.0.1:9/a.png)"
+    why = r"$\sigma^2/N$ <script>document.title = 'ran'</script>"
     square = f"uniform_variance = {week.numbers('w2')[1]['a']}**2 / 3"
     crash = "def area_of_disc(n, rng):\n    import my_tools"
     wrong = attempt(week, "w2", answer_1=square, answer_2=crash, why=why)
@@ -90,8 +91,16 @@ def test_runaway_cells_cost_only_their_own_problem(marked):
 
 
 def test_feedback_names_the_mistake_and_shows_no_test(marked):
-    page = (marked / "out/feedback/wrong.html").read_text("utf-8").partition("</main>")[0]
-    assert "That is the mean square." in page and "No module named" in page
-    assert not re.search("Mistake|AnyMethod|HIDDEN|Variances add|That is a share|<script", page)
+    html = (marked / "out/feedback/wrong.html").read_text("utf-8").partition("</main>")[0]
+    assert "That is the mean square." in html and "No module named" in html
+    assert not re.search("Mistake|AnyMethod|HIDDEN|Variances add|That is a share|<script", html)
     written = (marked / "out/written.html").read_text("utf-8")
     assert "One for each." in written and r"\sigma^2/N" in written
+
+
+@pytest.mark.parametrize("name", ["feedback/wrong.html", "written.html"])
+def test_the_pages_show_their_maths_offline_and_run_no_students_script(marked, page, name):  # noqa: F811
+    page.context.set_offline(True)
+    page.goto((marked / "out" / name).as_uri())
+    page.wait_for_selector("blockquote mjx-container svg")
+    assert page.title().startswith("Week 1") and "$" not in page.inner_text("main")

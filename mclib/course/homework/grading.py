@@ -43,6 +43,8 @@ def grade(submission: Submission, problems: ProblemSet, cancelled: threading.Eve
         if question.test:
             stopped = any(outcomes.get(k, Outcome()).stopped for k in cells)
             mark, comment, flag = _decide(question, outcomes.get(question.name), stopped)
+            if mark == 0 and not cells and work.has_code_for(question):  # a misspelt name, say
+                flag = f"has code, but no answer called {', '.join(question.answers)}"
         else:
             mark, comment, flag = (None, "", "") if cells else (0.0, "There is no answer.", "")
         grades["marks"][question.name], grades["comments"][question.name] = mark, comment

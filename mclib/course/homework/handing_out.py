@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
 
 from mclib.course.errors import CourseError
 from mclib.course.files import make_folder, notebook_bytes, read_notebook, write_file
@@ -43,6 +44,8 @@ def homework(sets: Sequence[str], answers: str | None, out: Path | None) -> None
         if answers is not None:  # the hidden tests run too, so a key that fails them is not written
             solved = problems.solved(answers.strip())
             notebook = without_tests(execute(solved, folder=problems.path.parent))
+            banner = f"**The worked key**, for the id `{answers.strip()}`."
+            notebook.cells.insert(0, new_markdown_cell(banner, id="worked-key"))
         notebook.metadata["mclib_homework"] = _stamp(notebook, kind)
         write_file(target, notebook_bytes(notebook))
         return target

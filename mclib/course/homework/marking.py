@@ -5,7 +5,6 @@ import os
 import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from importlib import metadata
 from pathlib import Path
 
 from mclib.course.errors import CourseError
@@ -96,9 +95,7 @@ def _digest(submission: Submission, problems: ProblemSet) -> str:
     cells = submission.work.cells.values() if submission.work else []
     texts = [(cell.cell_type, cell.source) for cell in cells]
     tests = [(cell.source, cell.metadata.get("nbgrader")) for cell in problems.source.cells]
-    digest = hashlib.sha256(
-        ascii((metadata.version("monte-carlo-workbook"), tests, texts)).encode()
-    )
+    digest = hashlib.sha256(ascii((tests, texts)).encode())
     for name, path in submission.helpers.items():
         digest.update(
             ascii(name).encode() + (path.read_bytes() if os.access(path, os.R_OK) else b"")

@@ -191,7 +191,7 @@ def _statements(code: str) -> list[ast.stmt]:
 
 def _answer(code: str) -> str:
     """The name to which an answer cell gives its answer."""
-    match _statements(code)[-1:]:
+    match [each for each in _statements(code) if not isinstance(each, ast.Expr)][-1:]:
         case [ast.FunctionDef(name=name)] | [ast.Assign(targets=[ast.Name(id=name)])]:
             return name
     raise ValueError("an answer cell must end by defining a function, or assigning to one name")

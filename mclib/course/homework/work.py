@@ -59,6 +59,10 @@ class Work:
             found = [k for k in self._own - set(self.code) if self._under[k] > question.cell]
         return sorted(found)
 
+    def has_code_for(self, question: Question) -> bool:
+        """Whether the student has written any code in or next to the answer's cell."""
+        return any(0 <= question.cell - self._under[k] <= 2 for k in self._own & set(self.code))
+
     def test_after(self, question: Question) -> int:
         """The cell after which to test: before later problems reuse the names of its numbers."""
         start = max(self.answer_cells(question), default=len(self.cells))
