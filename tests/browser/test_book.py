@@ -11,6 +11,7 @@ from nbformat.v4 import new_raw_cell
 from playwright.sync_api import expect
 
 from mclib.course.cli import main
+from mclib.course.publishing.book.manual import manual
 from tests.browser.driving import PATIENCE, broken_links, open_page, serious_findings
 from tests.course.samples import code, explorer, parameters, png, save, text
 
@@ -31,7 +32,7 @@ def built(chromium, tmp_path_factory):
     first = save(
         folder / "index.ipynb",
         text(r"$\newcommand{\R}{\mathbb R} \renewcommand{\sin}{\nosuchmacro}$", "skip"),
-        text("# First\n\nOn $\\R$, see [the other](week%20%232.ipynb#A-wide-table).", "slide"),
+        text("# First on $\\R$\n\nSee [the other](week%20%232.ipynb#A-wide-table).", "slide"),
         parameters(),
         text("## Zebras in $\\R$ for \\$5 or \\$6\n\n$$" + "x + " * 40 + "y$$", "skip"),
         explorer("slide"),
@@ -47,12 +48,15 @@ def built(chromium, tmp_path_factory):
         folder / "week #2.ipynb",
         new_raw_cell("raw"),
         pasted,
-        text(f"### A wide table\n\n{row} a |\n|{'---|' * 15}\n{row} LASTCOLUMN |", "skip"),
+        text(f"### A wide [table](#Top)\n\n{row} a |\n|{'---|' * 15}\n{row} LASTCOLUMN |", "skip"),
         text(r"$\sin x$ and $\R$", "skip"),
     )
     out = folder / "the book"
     options = ["--answers", "--pdf", "--out", out, "--title", TITLE, "--author", AUTHOR]
-    with contextlib.redirect_stderr(io.StringIO()) as said:
+    with contextlib.redirect_stderr(io.StringIO()) as said, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            "mclib.course.publishing.book.command.manual", lambda: manual()[:1]
+        )  # quicker
         assert main(list(map(str, ["book", first, second, *options]))) == 0
     return out, said.getvalue()
 
@@ -66,6 +70,7 @@ def test_the_build_names_what_it_drops_shrinks_or_cannot_typeset(built):
     assert re.sub(r"\d+%", "N%", built[1]).splitlines() == [
         "index.ipynb: cell 4: a formula is shrunk to N% to fit the PDF's page",
         "week #2.ipynb: cell 1: a raw cell is left out",
+        "week #2.ipynb: cell 3: a heading loses its link or picture in the book",
         "week #2.ipynb: cell 3: a table is shrunk to N% to fit the PDF's page",
         r"week #2.ipynb: cell 4: a formula cannot be typeset: Undefined control sequence \R",
     ]
@@ -85,7 +90,7 @@ def test_title_and_author_are_text_and_search_finds_a_section(book, page):
     expect(page.locator("h1")).to_have_text(f"{TITLE}#")
     expect(page.locator(".navbar-brand")).to_have_text(TITLE)
     expect(page.locator(".author")).to_have_text(AUTHOR)
-    expect(page.locator(".lessons a")).to_have_text(["First", "week #2"])
+    expect(page.locator(".lessons a")).to_have_text([r"First on \R", "week #2"])
     page.get_by_role("button", name="Search").first.click()
     page.get_by_role("searchbox").fill("zebra")
     page.keyboard.press("Enter")
@@ -146,9 +151,9 @@ def test_both_themes_have_no_serious_fault_of_access(book, page, theme, ink):
 def test_the_pdf_has_a_title_page_true_contents_and_nothing_clipped(book):
     pages = [" ".join(p.extract_text().split()) for p in pypdf.PdfReader(book / "book.pdf").pages]
     assert pages[0].startswith(f"{TITLE} {AUTHOR} With worked solutions")
-    for title in ("First", "week #2", "Installing", "Measurements"):
+    for title in ("First on", "week #2", "Installing"):
         number = int(re.search(rf"{title} ?(\d+)", pages[1])[1])
-        assert pages[number - 1].startswith(f"{number}{title} {title}")  # its foot, then its head
+        assert re.match(rf"{number}{title} (\S+ )?{title}", pages[number - 1])  # foot, then head
     whole = " ".join(pages)
     for words in ("Because", "By symmetry", "Frame 1", "Frames = 10000", "ENDOFLINE", "LASTCOLUMN"):
         assert words in whole

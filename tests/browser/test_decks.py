@@ -97,7 +97,7 @@ def test_the_index_leads_to_every_deck(decks, page):
 
 
 def test_a_deck_has_no_serious_fault_of_access(decks, page):
-    open_page(page, decks / f"{lesson_paths()[1].stem}.html")
+    open_page(page, decks / f"{lesson_paths()[0].stem}.html")
     assert serious_findings(page) == []
     page.goto(f"{page.url.partition('#')[0]}?handout")  # every slide at once
     page.wait_for_selector("body.ready")

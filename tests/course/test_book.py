@@ -47,7 +47,7 @@ def test_links_lead_to_pages_and_sections():
 
 def test_the_set_up_is_one_fold_and_only_a_bare_figure_hides_its_code():
     picture = {"image/png": "YWJj"}
-    _, _, fold, drawn, plotted = page_of(
+    _, _, _, fold, drawn, plotted = page_of(
         parameters(),
         code("import numpy", "skip"),
         text("Press Shift+Enter.", "skip", "remove-cell"),

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_output, new_raw_cell
 
 from mclib.course.errors import CourseError
@@ -11,6 +12,8 @@ from mclib.course.publishing.markup import Markup
 from mclib.course.publishing.outline import outline
 from mclib.course.running.remarks import Remarks
 from mclib.exercises.verdict import Note
+from mclib.explorers.frame import projection
+from mclib.explorers.frame.style import SIZE
 from tests.course.samples import code, notebook, parameters, save, text
 
 
@@ -169,6 +172,7 @@ def test_macros_reach_the_next_slide_and_make_none_of_their_own(definition, form
         (text('<video src="gone.mp4"></video>'), "cannot read gone.mp4"),
         (text("<details>Proof</details>", "slide"), "a fold is left off the slide"),
         (text("Why?", None, "exercise"), "an exercise is left out"),
+        (code("mc.check('a', ...)", shows="Not attempted. Go on."), "an exercise is left out"),
         (text("Because.", "slide", "solution"), "a hint or solution is left out"),
         (code("x", shows={"application/javascript": "1"}), "type application/javascript cannot"),
         (code("x", shows="<a.B object at 0x7f>"), "the output <a.B object at 0x7f> is left out"),
@@ -199,6 +203,24 @@ def test_unfinished_exercises_stop_no_deck_and_no_browser_is_needed(mclib, capsy
     assert "cell 6: too much for one slide" in said.err
     assert "Reached" in Path("slides/index_.html").read_text("utf-8")
     assert 'href="index_.html"' in Path("slides/index.html").read_text("utf-8")
+
+
+def test_a_progress_line_shows_its_last_state():
+    assert words(slides_of(code("x", shows="a\r\n1%\r50%\r100%"))[0].blocks).split() == [
+        "a",
+        "100%",
+    ]
+
+
+def test_a_y_label_stands_clear_of_its_ticks_on_a_slide():
+    figure = Figure(figsize=SIZE, layout="constrained")
+    axes = figure.subplots()
+    axes.set(yscale="log", ylim=(1e-9, 1), ylabel="tail probability")
+    projection.enlarge(figure)
+    figure.draw_without_rendering()
+    ticks = min(tick.label1.get_window_extent().x0 for tick in axes.yaxis._update_ticks())
+    gap = ticks - axes.yaxis.label.get_window_extent().x1
+    assert gap * projection.WIDTH / figure.bbox.width > 10  # pixels on the screen
 
 
 def test_links_lead_to_decks_or_become_text():

@@ -19,11 +19,12 @@ def slide_type(cell: NotebookNode) -> str | None:
 
 
 def is_exercise(cell: NotebookNode) -> bool:
-    return "exercise" in tags(cell)
+    """Whether it is tagged as one, or checks an answer that is yet to be given."""
+    return "exercise" in tags(cell) or (checks(cell) and without_verdicts(cell) != cell)
 
 
 def checks(cell: NotebookNode) -> bool:
-    return bool(_CHECKS.search(cell.source))
+    return cell.cell_type == "code" and bool(_CHECKS.search(cell.source))
 
 
 def is_solution(cell: NotebookNode) -> bool:

@@ -38,7 +38,7 @@ class Markup:
             self._unfold(soup, cell)
         for comment in soup.find_all(string=_is_comment):
             comment.extract()
-        for link in soup.select("a[href]"):
+        for link in soup.select("a[href]:not([href=''])"):
             self._relink(link, cell)
         for part in soup.select("[src]"):
             self._embed(part, cell)
@@ -64,7 +64,7 @@ class Markup:
                 self.remarks.add("a raw cell is left out", cell)
             return ""
         shown = from_outputs(cells.without_verdicts(cell), lambda why: self.remarks.add(why, cell))
-        if not self.in_book and cells.tags(cell) & {"show-code", "exercise"}:
+        if not self.in_book and ("show-code" in cells.tags(cell) or cells.is_exercise(cell)):
             return from_python(cell.source) + shown
         return shown
 
@@ -91,8 +91,11 @@ class Markup:
             section = f"#{url.fragment}" if self.in_book and url.fragment else ""
             link["href"] = quote(self.pages[name]) + section
         elif url.path or not self.in_book:
-            what = "a notebook that is not built" if name.endswith(".ipynb") else link["href"]
-            self.remarks.add(f"a link to {what} is left as plain text", cell)
+            what = (
+                "a notebook that is not built" if name.endswith(".ipynb") else unquote(url.geturl())
+            )
+            where = "" if url.path else " in the deck"
+            self.remarks.add(f"a link to {what} is left as plain text{where}", cell)
             link.unwrap()
 
     def _embed(self, part: Tag, cell: NotebookNode) -> None:

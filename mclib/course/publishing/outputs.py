@@ -65,7 +65,8 @@ def _output(output: NotebookNode, remark: Callable[[str], None]) -> str:
 
 
 def _text(text: str) -> str:
-    return f'<pre class="output">{escape(strip_ansi(text).rstrip())}</pre>'
+    text = re.sub(r"(?m)^.*\r(?=.)", "", strip_ansi(text))  # a progress line writes over itself
+    return f'<pre class="output">{escape(text.rstrip())}</pre>'
 
 
 def data_url(kind: str | None, content: bytes) -> str:

@@ -30,6 +30,7 @@ def enlarge(figure: Figure) -> None:
         figure.set_figheight(HEIGHT / PIXELS_PER_INCH)
     for axes in figure.axes:
         axes.tick_params(which="both", labelsize=POINTS)
+        axes.yaxis.labelpad = max(axes.yaxis.labelpad, POINTS / 2)  # or it touches the ticks
     _raise_text(figure)
     _fold_legend(figure)
     if engine := figure.get_layout_engine():

@@ -31,22 +31,32 @@ class Chapter:
 
     markup: Markup
     title: Tag | None = None
+    preamble: str = ""  # unseen HTML that must come before the title, which may use its macros
     opening: str = ""  # the first paragraph, if that is plain text
     body: list[NotebookNode] = field(default_factory=list)
     _levels: list[int] = field(default_factory=list)  # of the headings that are open
 
     def notebook(self, links: str = "") -> NotebookNode:
         """The page, with the HTML of `links` under its title."""
-        title = f"# {_as_markdown(self.title) if self.title else as_text(self.markup.path.stem)}"
-        content = [new_markdown_cell(title), new_markdown_cell(raw(links)), *self.body]
-        return new_notebook(cells=content, metadata=_LANGUAGE)
+        title = _as_markdown(self.title) if self.title else as_text(self.markup.path.stem)
+        top = [raw(self.preamble), f"# {title}", raw(links)]
+        return new_notebook(cells=[*map(new_markdown_cell, top), *self.body], metadata=_LANGUAGE)
+
+    def add_definitions(self, html: str) -> None:
+        if not self.body:
+            self.preamble += html
+        elif html:
+            self.add_html(html)
 
     def add_html(self, html: str) -> None:
         self.body.append(new_markdown_cell(raw(html)))
 
     def add_prose(self, cell: NotebookNode) -> None:
         kinds = " ".join(["prose", *filter(_TAGS.fullmatch, sorted(cells.tags(cell)))])
-        blocks = self._take_title(self.markup.blocks(cell))
+        blocks = self.markup.blocks(cell)
+        if any(b.name in HEADINGS and b.text.strip() and b.select("[href], img") for b in blocks):
+            self.markup.remarks.add("a heading loses its link or picture in the book", cell)
+        blocks = self._take_title(blocks)
         for is_heading, run in groupby(blocks, lambda block: block.name in HEADINGS):
             if is_heading:
                 for heading in run:
@@ -71,6 +81,7 @@ class Chapter:
             title = block if block.name == "h1" else block.h1
             if title and title.get_text().strip():
                 self.title = title.extract()
+                self.preamble += _anchors(title, block)
                 return blocks[:place] + blocks[place + (title is block) :]
             if block.name in HEADINGS:
                 break
@@ -78,16 +89,11 @@ class Chapter:
 
     def _add_heading(self, heading: Tag) -> None:
         """Sphinx needs one title to a page, and headings that skip no level."""
-        level, text = int(heading.name[1]), heading.get_text().strip()
-        if not text:
-            return self.add_html("".join(map(str, heading.contents)))
+        if not heading.get_text().strip():
+            return self.add_html(heading.decode_contents())
+        level = int(heading.name[1])
         self._levels = [*(above for above in self._levels if above < level), level]
-        jupyter, github = text.replace(" ", "-"), re.sub(r"[^\w -]", "", text).replace(" ", "-")
-        names = {jupyter, github.lower(), *(str(a["id"]) for a in heading.select("[id]"))}
-        anchors = (f'<span id="{escape(name)}"></span>' for name in sorted(names - {make_id(text)}))
-        self.add_html(
-            f'<div class="anchors" data-cell="{heading["data-cell"]}">{"".join(anchors)}</div>'
-        )
+        self.add_html(_anchors(heading, heading))
         marks = "#" * min(len(self._levels) + 1, 6)
         self.body.append(new_markdown_cell(f"{marks} {_as_markdown(heading)}"))
 
@@ -97,8 +103,7 @@ def chapter(executed: NotebookNode, markup: Markup, solutions: Mapping[str, str]
     page = Chapter(markup)
     set_up = list(_set_up(executed))
     for cell in executed.cells:
-        if definitions := markup.definitions(cell):
-            page.add_html(definitions)
+        page.add_definitions(markup.definitions(cell))
         if "remove-cell" in cells.tags(cell):
             continue
         if solutions is None and cells.is_solution(cell):
@@ -125,6 +130,15 @@ def _set_up(notebook: NotebookNode) -> Iterator[NotebookNode]:
         if not is_set_up or asks or shows or "remove-cell" in cells.tags(cell):
             return
         yield cell
+
+
+def _anchors(heading: Tag, block: Tag) -> str:
+    """The names by which Jupyter and GitHub link to a heading, and the cell of its `block`."""
+    text = heading.get_text().strip()
+    jupyter, github = text.replace(" ", "-"), re.sub(r"[^\w -]", "", text).replace(" ", "-").lower()
+    names = {jupyter, github, *(str(part["id"]) for part in heading.select("[id]"))}
+    spans = (f'<span id="{escape(name)}"></span>' for name in sorted(names - {make_id(text)}))
+    return f'<div class="anchors" data-cell="{block["data-cell"]}">{"".join(spans)}</div>'
 
 
 def _for_theme(block: Tag) -> str:

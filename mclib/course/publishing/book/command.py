@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from mclib.course.files import make_folder, notebook_bytes, write_file
@@ -16,7 +17,7 @@ from mclib.course.publishing.book.site import build_site
 from mclib.course.publishing.decks import Decks
 from mclib.course.publishing.lesson import load_public, page_names, perform
 from mclib.course.publishing.markup import Markup
-from mclib.course.publishing.proofs import choose_browser, proofread
+from mclib.course.publishing.proofs import choose_browser
 from mclib.course.running.batch import for_each
 from mclib.course.running.sources import Source
 
@@ -45,7 +46,9 @@ def book(
     make_folder(out)
     folder.protect(out, ["index.html", "slides/index.html", *expected, *[_PDF] * pdf])
 
-    with tempfile.TemporaryDirectory(prefix=".building-", dir=out) as scratch:
+    with tempfile.TemporaryDirectory(
+        prefix=".building-", dir=out, ignore_cleanup_errors=True
+    ) as scratch:
         site = Path(scratch, "site").resolve()
         files = {path.name: f"{name}.html" for path, name in names.items()}
         decks = Decks(
@@ -56,13 +59,14 @@ def book(
             print("Building the pages and their search index ...", flush=True)
             build_site(site, parts, credits, answers=answers, pdf=pdf)
             if browser:
-                print("Trying the formulas in a browser ...", flush=True)
                 volume = Volume(site, {k: list(v) for k, v in parts.items()}, credits, answers)
                 remarks = [page.markup.remarks for part in parts.values() for page in part.values()]
-                proofread(volume.write(to_print=pdf), browser, remarks)
-                if pdf:
-                    print(f"Printing {out / _PDF} ...", flush=True)
-                    write_file(site / _PDF, volume.print(browser))
+                print(f"Trying the formulas{f' and printing {_PDF}' * pdf} ...", flush=True)
+                with ThreadPool(1) as pool:
+                    printing = pool.apply_async(volume.print, [browser]) if pdf else None
+                    volume.proofread(browser, remarks, to_print=pdf)
+                    if printing:
+                        write_file(site / _PDF, printing.get())
         finally:
             for source in sources.values():
                 source.remarks.tell()

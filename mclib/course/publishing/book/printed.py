@@ -12,10 +12,12 @@ from bs4 import BeautifulSoup, SoupStrainer, Tag
 
 from mclib.course.publishing import handout, pages
 from mclib.course.publishing.markup import HEADINGS
+from mclib.course.publishing.proofs import proofread
 from mclib.course.publishing.templates import TEMPLATES
+from mclib.course.running.remarks import Remarks
 
 _FOR_THE_SCREEN = (
-    ".headerlink, .companions, summary .expanded, .explorer :is(.views, input), "
+    ".headerlink, .companions, details.hide > summary, .explorer :is(.views, input), "
     ".explorer .frames > :not([data-shown])"
 )
 
@@ -31,50 +33,57 @@ class Printed(NamedTuple):
 
 
 class Volume:
-    """The built pages, which `parts` names, gathered in the file `page`."""
+    """The built pages, which `parts` names, gathered in one file beside the site."""
 
     def __init__(
         self, site: Path, parts: Mapping[str, Sequence[str]], credits: pages.Credits, answers: bool
     ) -> None:
         named = [(part, name) for part, names in parts.items() for name in names]
         keys = {f"{name}.html": f"c{number}" for number, (_, name) in enumerate(named)}
-        self._content = {
+        self._content: dict[str, object] = {
             "chapters": [_read(site, f"{name}.html", part, keys) for part, name in named],
             "credits": credits,
             "answers": answers,
+            "to_print": True,
+            "numbers": {},
             "code_css": pages.code_css(),
             "mathjax_js": pages.libraries()["mathjax_js"],
         }
-        self.page = site.with_name("volume.html")
+        self._folder = site.parent
 
-    def write(self, *, to_print: bool, numbers: Mapping[str, int] | None = None) -> Path:
-        template = TEMPLATES.get_template("book/print.html")
-        html = template.render(self._content, to_print=to_print, numbers=numbers or {})
-        self.page.write_bytes(html.encode())
-        return self.page
+    def proofread(self, browser: str, remarks: Sequence[Remarks], *, to_print: bool) -> None:
+        proofread(self._write("proof", to_print=to_print), browser, remarks)
 
     def print(self, browser: str) -> bytes:
         """The PDF. It is printed twice, since only a printing tells the contents their pages."""
-        draft = pypdf.PdfReader(io.BytesIO(handout.print_page(self.write(to_print=True), browser)))
+        printed = handout.print_page(self._write("draft"), browser, "--disable-pdf-tagging")
+        draft = pypdf.PdfReader(io.BytesIO(printed))
         numbers = {
             unquote(name.lstrip("/")): 1 + (draft.get_destination_page_number(place) or 0)
             for name, place in draft.named_destinations.items()
         }
-        page = self.write(to_print=True, numbers=numbers)
+        page = self._write("final", numbers=numbers)
         return handout.print_page(page, browser, "--generate-pdf-document-outline")
+
+    def _write(self, name: str, **options: object) -> Path:
+        page = self._folder / f"{name}.html"
+        page.write_bytes(
+            TEMPLATES.get_template("book/print.html").render(self._content | options).encode()
+        )
+        return page
 
 
 def _read(site: Path, file: str, part: str, keys: Mapping[str, str]) -> Printed:
     only = SoupStrainer("article")
     soup = BeautifulSoup((site / file).read_text("utf-8"), "html.parser", parse_only=only)
     article, key = soup.select("article")[0], keys[file]
-    for explorer in article.select(".explorer"):
+    for explorer in article.select(".explorer:has(> .screen)"):
         explorer.append(_ends(explorer))
     for unprinted in article.select(_FOR_THE_SCREEN):
         unprinted.extract()
     for fold in article.select("details"):
         fold["open"] = ""
-    for anchors in article.select(".anchors"):
+    for anchors in article.select(".anchors[data-cell]"):
         anchors.find_all_next(HEADINGS, limit=1)[0]["data-cell"] = anchors["data-cell"]
     for named in article.select("[id]:not(svg *)"):
         named["id"] = f"{key}-{named['id']}"

@@ -27,7 +27,10 @@ function fit(slide) {
     resize(scale);
     if (!fits()) continue;
     const percent = Math.round((100 * pictures[0].width) / full);
-    return report(`a figure is shrunk to ${percent}% to fit its slide`, ...pictures);
+    // Only a figure that ends in `show` was drawn for the full width. Any other has its own size.
+    const shrunk = pictures.filter((picture) => scale < 1 || picture.alt !== "Figure");
+    if (shrunk.length) report(`a figure is shrunk to ${percent}% to fit its slide`, ...shrunk);
+    return;
   }
   for (let scale = 0.98; scale > 0.05 && !fits(); scale *= 0.98) {
     content.style.width = `${100 / scale}%`;

@@ -16,6 +16,9 @@ function fitWidths() {
 
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll(".explorer").forEach((explorer) => connectExplorer(explorer));
+  for (const cell of document.querySelectorAll("td")) {
+    cell.classList.toggle("wordy", cell.textContent.length > 120);
+  }
   // On a phone, a tap enlarges a figure.
   for (const figure of document.querySelectorAll(".picture, .explorer .screen")) {
     figure.addEventListener("click", () => figure.classList.toggle("enlarged"));
@@ -27,4 +30,12 @@ window.addEventListener("beforeprint", () => {
   document.querySelectorAll("details").forEach((fold) => (fold.open = true));
 });
 
-whenTypeset(fitWidths, () => MathJax.typesetPromise([".bd-main", ".bd-links"]));
+// Another lesson's title may use macros that this page lacks. Its TeX is then the better sight.
+async function typeset() {
+  await MathJax.typesetPromise([".bd-main", ".bd-links"]);
+  for (const { typesetRoot: formula, math } of MathJax.startup.document.math) {
+    if (formula.closest("a") && formula.querySelector("[data-mjx-error]")) formula.replaceWith(math);
+  }
+}
+
+whenTypeset(fitWidths, typeset);
