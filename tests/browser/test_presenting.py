@@ -130,6 +130,7 @@ def test_the_speakers_window_and_the_audiences_stay_in_step(deck, page):
     faults = open_page(page, deck)
     page.keyboard.press("ArrowRight")
     page.keyboard.press("+")
+    page.evaluate("Reveal.slide(3)")
     with page.expect_popup() as opened:
         page.keyboard.press("s")
     speaker = opened.value
@@ -140,10 +141,12 @@ def test_the_speakers_window_and_the_audiences_stay_in_step(deck, page):
             expect(window.locator(selector)).to_contain_text(words, timeout=PATIENCE)
 
     readout, heading = ".mc-readout:visible", "section.present h2"
-    expect(upcoming.locator(heading)).to_have_text("Tall", timeout=PATIENCE)
-    both_show(readout, "Frame 2")
+    expect(upcoming.locator(heading)).to_have_text("Bare", timeout=PATIENCE)
+    both_show(heading, "Wrong")
     speaker.wait_for_timeout(1000)  # reveal.js waits half a second before it moves the audience
-    both_show(heading, "Explorer")
+    both_show(heading, "Wrong")
+    page.evaluate("Reveal.slide(1)")
+    both_show(readout, "Frame 2")
     speaker.keyboard.press("+")
     both_show(readout, "Frame 3")
     speaker.keyboard.press("2")
