@@ -40,7 +40,7 @@ def built(chromium, tmp_path_factory):
         code(EXERCISE, "skip"),
         text("What is half?", "skip", "exercise"),
         code('answer = ...\nmc.check("half", answer)', "skip", "exercise"),
-        text("Why?\n\n<details><summary>Answer</summary>\n\nBecause.\n\n</details>", "notes"),
+        text("Why $x$?\n\n<details><summary>Answer</summary>\n\nBecause.\n\n</details>", "notes"),
         code("print('long ' * 60 + 'endofline'.upper())", "skip"),
     )
     row = "|" + " unbreakable |" * 14
@@ -105,6 +105,7 @@ def test_a_lesson_has_its_figures_views_folds_and_solutions(book, page):
     faults = open_page(page, book / "index_.html", book)
     expect(page.locator("[data-mjx-error]")).to_have_count(0)
     expect(page.locator("h2 mjx-container")).to_have_count(1)
+    expect(page.locator("p > span:has(mjx-container)")).to_have_css("white-space", "nowrap")
     expect(page.get_by_role("img", name="A red field")).to_be_visible()
     page.get_by_role("button", name="By Other").click()
     page.get_by_role("slider").press("End")

@@ -9,6 +9,19 @@ function report(text, ...parts) {
   faults.push({ text, cells, notebook });
 }
 
+// A browser would break a line between a formula and the comma after it.
+function bindPunctuation() {
+  for (const formula of document.querySelectorAll("article mjx-container:not([display])")) {
+    const after = formula.nextSibling;
+    const marks = after instanceof Text && after.data.match(/^[.,;:?!)]+/);
+    if (!marks) continue;
+    const bound = Object.assign(document.createElement("span"), { style: "white-space: nowrap" });
+    after.deleteData(0, marks[0].length);
+    formula.replaceWith(bound);
+    bound.append(formula, marks[0]);
+  }
+}
+
 // Typesets the page by calling `typeset`, and once it has also loaded calls `arrange`.
 function whenTypeset(arrange, typeset = () => MathJax.startup.defaultPageReady()) {
   const loaded = new Promise((resolve) => window.addEventListener("load", resolve));
