@@ -7,6 +7,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -19,12 +20,14 @@ _NOT_THEIRS = (
     str(Path(__file__).parents[1]),
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
 )
+_WHOLE = "A count must be an integer: `//` gives one, and `/` does not."
 _ONE_AT_A_TIME = "That code suits one number, and has been given an array. "
 # Words in an exception or in a complaint of NumPy's, and what they usually mean.
 _MEANINGS = {
     "truth value of an array": _ONE_AT_A_TIME + "Use `np.where`, `&`, `|` or `np.maximum`.",
     "arrays can be converted to Python scalars": _ONE_AT_A_TIME + "Use `np`, not `math`.",
-    "cannot be interpreted as an integer": "A count must be an integer: `//` gives one, `/` not.",
+    "cannot be interpreted as an integer": _WHOLE,
+    "a sequence of integers or a single integer": _WHOLE,
     "bitwise_xor": "A power is written `**`, not `^`.",
     "for ^:": "A power is written `**`, not `^`.",
     "flow encountered in exp": "Its values are beyond floating point. If only their ratios "
@@ -74,7 +77,8 @@ def not_finite() -> str:
     # An underflow is mostly harmless. It is to blame if it left 0/0.
     grave = [said for said in troubles if "underflow" not in said]
     if grave and "divide" in grave[0].partition(" in ")[2]:
-        grave = [said for said in troubles if "underflow encountered in exp" in said] or grave
+        lost = [said for said in troubles if "underflow encountered in exp" in said]
+        grave = [said for said in lost if _place(troubles[said][:1])] or grave
     if not grave:
         return (
             "Your result contains NaN or infinity. Look for a division by zero, an overflow, or "
@@ -83,6 +87,41 @@ def not_finite() -> str:
     said = grave[0].removeprefix("Warning: ").strip()
     place = _place(troubles[grave[0]])
     return f"Your result contains NaN or infinity. NumPy reports: {said}.{place}{_meaning(said)}"
+
+
+def notebook_variables(function: Any) -> dict[str, Any]:
+    """The global names that a student's function reads, itself or through their own helpers."""
+    found: dict[str, Any] = {}
+    waiting = [function]
+    while waiting:
+        each = waiting.pop()
+        if inspect.isfunction(each) and not each.__code__.co_filename.startswith(_NOT_THEIRS):
+            names = {
+                name: each.__globals__[name]
+                for name in _globals_in(each.__code__)
+                if name in each.__globals__
+            }
+            waiting += [value for name, value in names.items() if name not in found]
+            found |= names
+    return found
+
+
+def _globals_in(code: CodeType) -> list[str]:
+    own = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]
+    inner = [part for part in code.co_consts if isinstance(part, CodeType)]
+    return own + [name for part in inner for name in _globals_in(part)]
+
+
+def remark_on_variables(function: Any) -> str:
+    """A sentence for a wrong answer that reads numbers or distributions from outside itself."""
+    names = [
+        f"`{name}`"
+        for name, value in notebook_variables(function).items()
+        if isinstance(value, int | float | np.number | np.ndarray) or hasattr(value, "rvs")
+    ]
+    if not names:
+        return ""
+    return f"\nIt reads {', '.join(names[:5])} from the notebook, and not from its arguments."
 
 
 def call(answer: Any, args: Sequence[Any], model: Any) -> Any:

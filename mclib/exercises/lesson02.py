@@ -110,6 +110,10 @@ Exercise(
             "Nearly. NumPy's `std` divides by n unless it is told otherwise.",
             _interval(error=lambda y: y.std() / np.sqrt(len(y))),
         ),
+        Mistake(
+            "Those are the centre and the margin. Return the interval's two ends.",
+            lambda y, level: (y.mean(), confidence_interval(y, level)[1] - y.mean()),
+        ),
     ],
 )
 
@@ -337,6 +341,8 @@ def _trusted(answer: Any, exercise: Exercise, rng: Rng) -> str:
         raise NotYet('I expected the letters of the studies that you trust, such as "ABC".')
     right = set(exercise.answer)
     wrong = set(re.findall("[A-F]", text)) ^ right
+    if len(wrong) == 6:
+        raise NotYet("Those are the studies that fail. Give the ones that you trust.")
     for mistake in exercise.mistakes:
         if wrong & (set(mistake.answer) ^ right):
             raise NotYet(mistake.message)

@@ -125,7 +125,7 @@ Exercise(
     "04_power_variance",
     Number(),
     answer=1 / 96 - 1 / 121,
-    code="answer = 1 / 96 - 1 / 121  # 0.002152",
+    code="answer = 1 / 96 - (1 / 11) ** 2  # 0.002152",
     reasoning=(
         "The mean square of a term is ∫ (f·p)²/q dx = ∫ x²⁰/(6x⁵) dx = 1/96, and I² = 1/121. "
         "The difference is 18 times less than plain sampling's 0.039355, though q is only a rough "

@@ -164,6 +164,8 @@ def _proposals_per_sample(answer: Any) -> float:
         raise NotYet("I expected two positive numbers: the proposal's standard deviation, then c.")
     tau, c = pair
     if c < _least_c(tau) * (1 - 1e-3):
+        if tau >= _least_c(c) * (1 - 1e-3):
+            raise NotYet("Your two numbers are swapped. Give τ first, and then c.")
         where = 0 if c < tau * _ROOT_2PI * (1 - 1e-3) else 1 / (2 * tau)
         raise NotYet(
             f"Your envelope is below h at x = {where:.3g}, so the samples would be biased. "

@@ -193,6 +193,22 @@ Exercise(
             "difference between the two groups' means is not noise.",
             _divided_by(lambda c, q, k: c @ q, pooled=True),
         ),
+        Mistake(
+            "You give the two groups' means equal weight. Each point counts once, so the larger "
+            "group counts for more.",
+            lambda f, q1, q2, share, n, rng: average(
+                np.mean(
+                    [
+                        f(x) / ((1 - share) * q1.pdf(x) + share * q2.pdf(x))
+                        for x in (
+                            q1.rvs(n // 2, random_state=rng),
+                            q2.rvs(n // 2, random_state=rng),
+                        )
+                    ],
+                    axis=0,
+                )
+            ),
+        ),
     ],
 )
 
@@ -219,6 +235,10 @@ Exercise(
         Mistake("That holds the mean square to 5. The variance is less by I².", _SQUARE / 5),
         Mistake(
             "That is the share left for the other proposal.", 1 - _SQUARE / (5 + peak.exact**2)
+        ),
+        Mistake(
+            "1.70 is σ² already; you have squared it again.",
+            (peak.variance**2 + peak.exact**2) / (5 + peak.exact**2),
         ),
     ],
 )
@@ -290,6 +310,10 @@ IDLE = (
     "Some proposal is far from the likeliest point of every way to fall, so its share of the "
     "points is wasted. Where is each part of the event nearest to the origin?"
 )
+_OFF_CENTRE = (
+    "You have a centre for each way to fall, but not each at that way's likeliest point, the one "
+    "nearest to the origin."
+)
 
 
 def _fallen() -> tuple[Array, Array]:
@@ -330,7 +354,7 @@ def _mast_variance(answer: Any) -> float:
 
 Exercise(
     "08_mast",
-    Target(_mast_variance, _LIMIT, "relative variance"),
+    Target(_mast_variance, _LIMIT, "relative variance", lambda _: _OFF_CENTRE),
     answer=[(2.83, 2.83), (-2.83, -2.83), (2.75, -2.75)],
     code="answer = [(2.83, 2.83), (-2.83, -2.83), (2.75, -2.75)]",
     reasoning=(

@@ -214,5 +214,6 @@ Exercise(
         Mistake("That is for a weighted sum of two times. A parcel takes one route only.", 0.8),
         Mistake("You treat the two routes as equally likely.", 8.75),
         Mistake("That is the standard deviation; the variance is wanted.", math.sqrt(5.6)),
+        Mistake("The spread between the routes treats them as equally likely.", 1.6 + 6.25),
     ],
 )

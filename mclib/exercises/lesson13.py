@@ -170,6 +170,10 @@ Exercise(
             "You have squared r. Neighbours in this chain have correlation r itself.",
             [_worth(100_000, 0.81), _worth(5000, 0.81**20)],
         ),
+        Mistake(
+            "Those are the two values of τ. An effective sample size is N/τ.",
+            [19, 5000 / _worth(5000, 0.9**20)],
+        ),
     ],
 )
 
@@ -274,6 +278,10 @@ Exercise(
         Mistake(
             "That is the chance that at least one flight has damage.",
             1 - orings.posterior_mean(lambda x: (1 - orings.chance(x, 60)) ** 3),
+        ),
+        Mistake(
+            "That is for 31 °F, the lesson's launch. These flights are at 60 °F.",
+            orings.posterior_mean(lambda x: orings.chance(x, 31) ** 3),
         ),
     ],
 )

@@ -32,6 +32,7 @@ Exercise(
         Mistake("That pays for the extra steps, but the noise must fall too.", 10),
         Mistake("A hundred times the paths cuts the standard error only tenfold.", 1e3),
         Mistake("A bias like 1/m² needs fewer steps than one like 1/m, not more.", 1e8),
+        Mistake("That is the exponent of 1/ε. By what factor does the cost grow?", 2.5),
     ],
 )
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from mclib._core.inputs import Seed, as_count, as_generator
-from mclib.exercises.calling import explain
+from mclib.exercises.calling import explain, remark_on_variables
 from mclib.exercises.verdict import (
     NOT_ATTEMPTED,
     NOT_YET,
@@ -125,6 +125,8 @@ def judge(exercise: Exercise, answer: Any, rng: Seed = 0, *, patient: bool = Fal
         message = f'Replace the `...`, or ask for `mc.hint("{exercise.name}")`.'
     except NotYet as objection:
         status, message = NOT_YET, str(objection)
+        if message not in [mistake.message for mistake in exercise.mistakes]:
+            message += remark_on_variables(answer)
     except KeyboardInterrupt:
         raise
     except BaseException as error:

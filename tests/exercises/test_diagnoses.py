@@ -77,6 +77,9 @@ def test_the_wrong_pair_is_named_in_every_estimator(name, clock):
         ("13_batch_means", lambda x: x * (1, 1.96), "95% interval"),
         ("01_damped", lambda x: x.round(2), "rounded to 2 decimal"),
         ("09_sobol", lambda x: x * (1, (7 / 8) ** 0.5), "too small by a constant factor of 1.07"),
+        ("03_weights_bug", lambda x: x.round(4), "rounded to 4 decimal"),
+        ("03_normal_tail", lambda x: x / (1, x[0]), "a relative one"),
+        ("07_all_fall", lambda x: 400 * x, "multiplied by `n`"),
         ("07_weibull", lambda x: x + 0.5, "constant offset"),
         ("07_weibull", lambda x: x.round(1), "rounded to 1 decimal"),
         ("07_weibull", lambda x: 100 * x, "percentage"),
@@ -103,13 +106,17 @@ def test_a_relation_is_found_when_the_points_are_drawn_another_way():
         ("01_sample_mean", lambda f, a, b, n, rng: sample_mean(f, a, b, N, rng), "reads `N`"),
         ("01_sample_mean", lambda f, a, b, n, rng: sample_mean(f, a, b, 420, rng), "argument `n`"),
         ("01_sample_mean", lambda g, *rest: sample_mean(np.cos, *rest), "argument `f`"),
-        ("03_no_hits", lambda n, level: 1 - SHARE ** (1 / n), "`level`. It reads `SHARE`"),
+        ("03_no_hits", lambda n, level: 1 - SHARE ** (1 / n), "reads `SHARE`"),
         ("05_with_control", lambda f, g, mean, c, *rest: fitted_control(f, g, mean, *rest), "`c`"),
         ("07_weibull", lambda k, scale, n, rng: rng.weibull(k, n), "argument `scale`"),
         ("09_sobol", lambda f, d, n, rng: sobol_mean(f, d, 8 * n, rng), "4,096 points, not 512"),
         ("11_paired_bug", lambda *x: paired_control(*x[:-2], 2 * x[-2], x[-1]), "Over budget"),
         ("06_stratified_mean", lambda f, e, n, rng: stratified_mean(f, e, n - 80, rng), "unspent"),
         ("14_fill_in", lambda a, b, t, z: t**3 + a * b * z, ONE_CASE),
+        ("03_no_hits", lambda n, level: 1 - (1 - level) ** (1 / (n + N)), "reads `N`"),
+        ("09_sobol", lambda f, *x: sobol_mean(lambda u: f(u - 0.5), *x), "in the wrong places"),
+        ("05_samples_saved", (3, 800), "A comma"),
+        ("14_correction", lambda *args: (0, 0), "0 on every problem"),
         ("12_second_test", 0.0081 / (0.0081 + 0.99 * 0.05), "`0.05` not squared"),
         ("03_no_hits", lambda n, level: 1 - (1 - level) ** 1 / n, "no brackets round `1 / n`"),
         ("10_spread_gradient", lambda *args: (np.sqrt(-1), 1), "root"),
@@ -155,6 +162,10 @@ def test_an_arbitrary_number_is_seldom_given_a_reason():
         for name in names * 10
     ]
     assert np.mean(["Try `mc.hint" not in message for message in messages]) < 0.03
+
+
+def test_two_tiny_numbers_are_not_taken_for_equal_beside_a_huge_one():
+    assert "1 over" not in said("10_sharper_camera", lambda right: 1.23e4 / right)
 
 
 def test_two_mistakes_that_fit_alike_are_not_guessed_between():

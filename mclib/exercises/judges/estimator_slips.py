@@ -28,6 +28,9 @@ BINOMIAL = (
     "Your estimate is right, but your error is the binomial one, which suits only terms that are 0 "
     "or 1. Take the spread of the terms themselves."
 )
+RELATIVE = (
+    "Your estimate is right, but your error is a relative one. Do not divide by the estimate."
+)
 SWAPPED = "Your two numbers are swapped. Return the estimate first, and then its standard error."
 ENDS = "You return the two ends of an interval. Return the estimate and its standard error."
 
@@ -110,8 +113,30 @@ def budget(mine: Runs, model: Runs) -> tuple[str, str]:
     return "", ""
 
 
+def misplaced(mine: Runs, model: Runs) -> str:
+    """Say so if f is given points that are plainly not like the solution's."""
+    f = evidence.parameters(mine.exercise, 1)[0]
+    for calls in zip(mine.calls(), model.calls()):
+        one, two = (
+            evidence.metered(runs.function, runs.exercise, args).given
+            for runs, args in zip((mine, model), calls)
+        )
+        if not one or not two:
+            break
+        if one[0].ndim == 2 and one[0].shape != one[0].shape[::-1] == two[0].shape:
+            return f"You give `{f}` an array of shape {one[0].shape}. It takes a point in each row."
+        x, y = (np.concatenate([points.ravel() for points in side]) for side in (one, two))
+        if min(len(x), len(y)) >= 100 and stats.ks_2samp(x, y, method="asymp").statistic > 0.2:
+            return (
+                f"Your points are in the wrong places: on one problem, what you give `{f}` has "
+                f"mean {x.mean():.2g} and spread {x.std():.2g}, against {y.mean():.2g} and "
+                f"{y.std():.2g}."
+            )
+    return ""
+
+
 def rounded(found: list[Results], right: list[Results]) -> str:
-    """Say so if the estimates or errors are right ones, rounded so far that it matters."""
+    """Say so if the estimates or errors are rounded, by over a hundredth of the standard error."""
     for place, name in enumerate(("estimates", "errors")):
         mine, theirs = (np.array([runs[place] for runs in side]) for side in (found, right))
         digits = next((k for k in range(12) if np.array_equal(mine, mine.round(k))), None)
@@ -122,13 +147,13 @@ def rounded(found: list[Results], right: list[Results]) -> str:
         counted = np.allclose(theirs, theirs.round(digits + 2), 1e-12, 0)  # so round by nature
         if (
             mine.any()
-            and sds.min() / 2 < step < np.abs(theirs).max()
+            and sds.min() / 100 < step < np.abs(theirs).max()
             and near.all()
             and not counted
         ):
             return (
-                f"Your {name} are rounded to {digits} decimal place(s), which is coarse beside "
-                "the standard error. Return them unrounded."
+                f"Your {name} are rounded to {digits} decimal place(s), which would wipe out a "
+                "small result. Return them unrounded."
             )
     return ""
 
@@ -162,6 +187,9 @@ class Study:
         n = self.runs.n
         if all(np.allclose(e**2, v * (1 - v) / n, 0.02, 0) for v, e in self.found):
             return BINOMIAL
+        relative = [x._replace(errors=x.errors * np.abs(x.values)) for x in self.found]
+        if max(map(_error_gap, relative, self.right)) < UNLIKE:
+            return RELATIVE
         for message, power, factor in (
             (SIGMA, 1, n**0.5),
             (VARIANCE, 2, 1),  # σ²/n

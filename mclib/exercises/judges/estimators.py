@@ -28,6 +28,7 @@ from mclib.exercises.verdict import NotYet
 RARE = 1e-7  # the chance of a spread outside the chi-squared limits, for normal estimates
 
 HARD_CODED = "Your function gives the same result for every problem. Compute it from the arguments."
+ZERO = "Your estimate is 0 on every problem: its terms are all 0, or they cancel exactly."
 
 
 class _NotFinite(NotYet):
@@ -82,10 +83,13 @@ class Estimator:
         model = replace(mine, function=exercise.answer)
         found = _results(mine, FIRST_RUNS)
         if len(found) > 1 and np.ptp([runs.values for runs in found]) == 0:
-            raise NotYet(HARD_CODED)
+            raise NotYet(
+                HARD_CODED if found[0].values[0] else slips.listed_twin(found, model) or ZERO
+            )
         overspent, misspent = slips.budget(mine, model)
+        rounded = slips.rounded(found, Results.of(model.first(FIRST_RUNS)))
         n_ignored = evidence.ignored(answer, exercise, mine.calls(), [-2])
-        if message := slips.listed_twin(found, model) or n_ignored or overspent:
+        if message := slips.listed_twin(found, model) or n_ignored or overspent or rounded:
             raise NotYet(message)
         # The solution itself is always put to the whole test, which also tests the exact answers.
         if answer is exercise.answer or misspent or not slips.is_twin(found, model):
@@ -103,8 +107,7 @@ class Estimator:
             next(filter(None, (test(*trio) for trio in trios)), "")
             for test in (self._bias, self._spread, self._honesty)
         )
-        rounded = slips.rounded(found, right)
-        if not (bias or spread or dishonesty or rounded or misspent):
+        if not (bias or spread or dishonesty or misspent):
             return
         exact = np.array([case.exact for case in self.cases])
         study = slips.Study(found, right, exact, mine, biased=bool(bias))
@@ -115,12 +118,12 @@ class Estimator:
                 or ("" if bias else misspent)
                 or ("" if spread and not bias else study.related())
                 or one_slip(exercise, study.distance, evidence.CLEAR_LEAD)
+                or (slips.misplaced(mine, model) if bias else "")
             )
 
         flat = not any(np.ptp(runs.values) for runs in found)
         raise NotYet(
-            rounded
-            or study.wrong_form()
+            study.wrong_form()
             or (dishonesty and not (bias or spread) and study.wrong_error_formula())
             or evidence.listed(exercise, study.distance, evidence.CLEAR_LEAD)
             or (flat and remark_on_rng(mine) and RESEEDED)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mclib._core.inputs import Array
-from mclib.exercises.calling import call
+from mclib.exercises.calling import call, notebook_variables
 from mclib.exercises.registry import Exercise, Mistake
 
 Distance = Callable[[Any], float]  # of a mistake from the answer; infinite if they are unlike
@@ -85,18 +85,12 @@ def ignored(
     names = [every[i] for i in places if ignores(answer, exercise, calls, i)]
     if not names:
         return ""
-    quoted = " and ".join(f"`{name}`" for name in names)
+    quoted = ", ".join(f"`{name}`" for name in names)
     message = f"Your function ignores its argument{'s' * (len(names) > 1)} {quoted}."
-    outside = inspect.getclosurevars(answer).globals if inspect.isfunction(answer) else {}
-    kinds = {_kind(calls[0][every.index(name)]) for name in names}
-    suspects = [f"`{name}`" for name, value in outside.items() if _kind(value) in kinds]
-    if suspects:
-        return f"{message} It reads {', '.join(suspects)} from the notebook: is that meant?"
-    return f"{message} The result has to depend on {'them' if len(names) > 1 else 'it'}."
-
-
-def _kind(value: Any) -> Any:
-    return "function" if callable(value) else "number" if np.isscalar(value) else type(value)
+    theirs = [name for name, value in notebook_variables(answer).items() if callable(value)]
+    if theirs and any(callable(calls[0][every.index(name)]) for name in names):
+        return f"{message} It calls the notebook's {', '.join(f'`{name}`' for name in theirs)}."
+    return message
 
 
 class Meter:
@@ -105,6 +99,7 @@ class Meter:
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._keys: list[Array] = []
+        self.given: list[Array] = []  # its last argument, in each call
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         y = self._function(*args, **kwargs)
@@ -115,6 +110,7 @@ class Meter:
                     rows = x.reshape(min(x.size, key.size), -1)
                     key = np.nan_to_num(key) * math.pi + rows @ np.log(np.arange(rows.shape[1]) + 2)
             self._keys.append(key)
+            self.given += [np.array(x, dtype=float) for x in args[-1:]]
         except (TypeError, ValueError):  # it does not map points to numbers
             pass
         return y
@@ -124,13 +120,17 @@ class Meter:
         return len(np.unique(np.concatenate([[], *self._keys])))
 
 
+def metered(function: Any, exercise: Exercise, args: Sequence[Any]) -> Meter:
+    """How `function` uses its first argument. The meter is empty if that cannot be told."""
+    meter = Meter(args[0])
+    if inspect.isroutine(args[0]) or isinstance(args[0], np.ufunc):
+        try:
+            call(function, [meter, *args[1:]], exercise.answer)
+        except Exception:
+            return Meter(args[0])
+    return meter
+
+
 def evaluations(function: Any, exercise: Exercise, args: Sequence[Any]) -> int:
     """At how many points `function` evaluates its first argument; 0 if that cannot be told."""
-    if not inspect.isroutine(args[0]) and not isinstance(args[0], np.ufunc):
-        return 0
-    meter = Meter(args[0])
-    try:
-        call(function, [meter, *args[1:]], exercise.answer)
-    except Exception:
-        return 0
-    return meter.count
+    return metered(function, exercise, args).count

@@ -34,6 +34,8 @@ def relation(
     slack = slack + 1e-9 * np.abs(found)
     if np.all(np.abs(found - right) <= slack):
         return ""
+    if len(right) > 1 and np.all(np.abs(found) <= 1e-9 * np.abs(right)):
+        return "is 0 throughout"
     best, words = 1.0, ""
     with np.errstate(all="ignore"):
         for family in (_named(right), _by_argument(right, arguments), _fitted(found, right, slack)):
@@ -89,7 +91,7 @@ def _by_argument(
     right: Array, arguments: Mapping[str, Array] | None
 ) -> Iterator[tuple[str, Array]]:
     for name, values in (arguments or {}).items():
-        if np.ptp(values) == 0:  # then it cannot be told from any other constant
+        if np.ptp(values) == 0 and values[0] < 50:  # then a match may well be chance
             continue
         powers = {f"`{name}`": values, f"`{name}`²": values**2, f"√`{name}`": np.sqrt(values)}
         for words, factor in (powers | {f"2·`{name}`": 2 * values}).items():

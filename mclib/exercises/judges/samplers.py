@@ -28,6 +28,7 @@ MOST_RUNS = 25
 LIMIT = 2.6
 ALIKE = 2.0  # on the same scale: two samples from one law are further apart once in 1,500 times
 
+_REPEATS = "Many are exact repeats: is a draw reused, or does a loop end too soon?"
 DEPENDENT = (
     "Your samples have the right distribution, but they are not independent. Each needs its own "
     "random numbers: do not sort them, space them evenly, repeat them or share one uniform."
@@ -93,6 +94,7 @@ def _explained(fault: str, mine: Runs, found: Array) -> str:
         fault,
         _rounded(found)
         or mine.ignored()
+        or (_REPEATS if len(np.unique(found[0, 0])) < 0.9 * mine.n else "")
         or _related(mine, found)
         or one_slip(exercise, distance, evidence.CLEAR_LEAD),
     )

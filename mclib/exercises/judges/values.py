@@ -15,6 +15,7 @@ from mclib.exercises.judges.variants import one_slip
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotYet
 
+_COMMAS = " A comma separates two numbers: write 20000 or 20_000, and a decimal point."
 _PLACES = ["first", "second", "third", "fourth", "fifth"]
 
 
@@ -81,7 +82,10 @@ class Number:
         wanted = "a number" if right.size == 1 else f"a list of {right.size} numbers"
         found = as_floats(answer, wanted).ravel()
         if found.size != right.size:
-            raise NotYet(f"I expected {wanted}, and got {found.size} number(s).")
+            split = found.size > right.size and not np.any(found[1:] % 1)
+            raise NotYet(
+                f"I expected {wanted}, and got {found.size} number(s).{_COMMAS * int(split)}"
+            )
         if _distance(found, right, self.tolerance) <= 1:
             return "That is the value."
         # One number is little evidence, so a guess must fit every digit that the student gave.
@@ -101,8 +105,7 @@ class Number:
             seen = which.strip() or f"{_shown(found)} is not the answer."
         raise NotYet(
             listed(sharp)
-            or related
-            or one_slip(exercise, lambda x: _distance(found, x, sharp))
+            or f"{related} {one_slip(exercise, lambda x: _distance(found, x, sharp))}".strip()
             or listed(self.tolerance)
             or f'{seen} Try `mc.hint("{exercise.name}")`.'
         )
@@ -136,6 +139,12 @@ class Formula:
             raise NotYet(message)
         if len(found) > 1 and all(np.array_equal(y, found[0]) for y in found):
             raise NotYet("Your function gives the same result whatever its arguments. Use them.")
+        for y, z in zip(found, right):
+            if y.size != z.size:
+                raise NotYet(
+                    f"I expected {z.size} number(s) back, and got {y.size}."
+                    + " Is a sum or a mean missing?" * (y.size > 2 * z.size)
+                )
         related, which = self._compare(found, right, exercise)
         i = min(wrong, key=lambda i: sum(map(np.size, (right[i], *self.cases[i]))))
         names = evidence.parameters(exercise, len(self.cases[i]))
@@ -150,8 +159,6 @@ class Formula:
 
     def _compare(self, found: list[Array], right: list[Array], exercise: Exercise) -> Any:
         sizes = [y.size for y in right]
-        if [y.size for y in found] != sizes:
-            return "", ""
         mine, theirs = (np.concatenate([y.ravel() for y in ys]) for ys in (found, right))
         arguments = evidence.numeric(exercise, self.cases)
         width = sizes[0] if len(set(sizes)) == 1 else 1
@@ -161,8 +168,6 @@ class Formula:
 
 
 def _contrast(found: Array, right: Array) -> str:
-    if found.size != right.size:
-        return f"I expected {right.size} number(s) back, and got {found.size}."
     if found.size <= 8:
         return f"yours gives {_shown(found)}, and the right result is {_shown(right)}."
     i = np.argmin(np.isclose(found.ravel(), right.ravel(), 1e-6, 0))
