@@ -309,5 +309,9 @@ Exercise(
             "The rule of three is for runs with no hits. Two teams had some.", list(3 / _SIZES)
         ),
         Mistake("Those are the estimates. How much larger could I be?", list(_HITS / _SIZES)),
+        Mistake(
+            "You add 3/n to each estimate. That margin is right only for a run with no hits.",
+            list((_HITS + 3) / _SIZES),
+        ),
     ],
 )

@@ -275,6 +275,12 @@ Exercise(
         Mistake(NO_WEIGHTS, _survival_with(-1, -1, power=0)),
         Mistake(PLAIN, _survival_with(0, 0)),
         Mistake(DROPPED, _survivors_only),
+        Mistake(
+            "You divide by the rate alone, and multiply by the rest of q. Put q in brackets.",
+            lambda a, rate, n, rng: average(
+                ((t := rng.exponential(1 / rate, n)) >= a) * np.exp(-t - rate * t) / rate
+            ),
+        ),
     ],
 )
 

@@ -208,7 +208,9 @@ def _tent_variance(answer: Any) -> float:
 
 
 def _on_the_tent(corners: Any) -> str:
-    moves = [(i, way * step) for i in range(3) for way in (-1, 1) for step in (0.01, 0.03, 0.1)]
+    moves = [
+        (i, way * step) for i in range(3) for way in (-1, 1) for step in (0.01, 0.03, 0.1, 0.3)
+    ]
     i, step = min(moves, key=lambda move: _left_by(corners + move[1] * np.eye(3)[move[0]]))
     corner, side = ("left foot", "apex", "right foot")[i], "right" if step < 0 else "left"
     return f"Your {corner} is too far {side}: moving it would help most."

@@ -126,7 +126,7 @@ def two_proposals(f: Function, q1: Any, q2: Any, share: float, n: int, rng: Rng)
     return (y1.sum() + y2.sum()) / n, np.sqrt(variance / n)
 
 
-def _divided_by(divisor: Any, *, pooled: bool = False) -> Any:
+def _divided_by(divisor: Any, *, pooled: bool = False, power: int = 1) -> Any:
     """An estimator that divides f by `divisor(c, densities, k)` at the points of proposal k."""
 
     def estimator(f: Function, q1: Any, q2: Any, share: float, n: int, rng: Rng) -> Pair:
@@ -137,7 +137,9 @@ def _divided_by(divisor: Any, *, pooled: bool = False) -> Any:
             for k, x in enumerate(points)
         ]
         value, error = average(np.concatenate(ys))
-        return value, error if pooled else np.sqrt(counts @ [y.var(ddof=1) for y in ys]) / n
+        return value, error if pooled else np.sqrt(
+            (counts / n) ** power @ [y.var(ddof=1) for y in ys] / n
+        )
 
     return estimator
 
@@ -208,6 +210,11 @@ Exercise(
                     axis=0,
                 )
             ),
+        ),
+        Mistake(
+            "Your estimate is right, but you square the shares in its variance. A group's smaller "
+            "count cancels one of the two factors.",
+            _divided_by(lambda c, q, k: c @ q, power=2),
         ),
     ],
 )

@@ -35,6 +35,9 @@ Exercise(
         Mistake("That is the correlation within a pair. Now turn it into a gain.", -7 / 8),
         Mistake("1 − ρ² is the factor for a control variate. Pairs have another.", 64 / 15),
         Mistake("That is 1 − ρ. The variance per evaluation is multiplied by 1 + ρ.", 15 / 8),
+        Mistake(
+            "Your ρ has the wrong sign. A point and its mirror image pull opposite ways.", 8 / 15
+        ),
     ],
 )
 

@@ -121,6 +121,10 @@ Exercise(
             "You have averaged the logarithm of the likelihood, not the likelihood itself.",
             lambda y, noise, n, rng: average(np.log(_channels(y, noise, n, rng)).sum(axis=1)),
         ),
+        Mistake(
+            "You give the normal density τ² as its scale. It takes a standard deviation.",
+            lambda y, noise, n, rng: evidence(y, noise**2, n, rng),
+        ),
     ],
 )
 
@@ -251,6 +255,10 @@ Exercise(
         Mistake(
             "You multiply by the score for μ. Reparameterising needs only the chain rule.",
             lambda slope, mu, v, n, rng: average(_scored(slope, mu, v, 0, n, rng)),
+        ),
+        Mistake(
+            "You multiply by v. The rate at which X = μ + vε changes with v is not v.",
+            lambda slope, mu, v, n, rng: average(slope(rng.normal(mu, v, n)) * v),
         ),
     ],
 )

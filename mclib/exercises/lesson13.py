@@ -1,12 +1,14 @@
 """Exercises for lesson 13: Metropolis, Hastings, thinning, batch means and the O-rings."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from mclib._core.inputs import Array, Function
-from mclib.exercises import Exercise, Formula, Mistake, Number
+from mclib.exercises import Exercise, Formula, Mistake, NotYet, Number
+from mclib.exercises.judges.evidence import metered
 from mclib.exercises.judges.samplers import Law, Sampler
 from mclib.exercises.terms import Rng
 from mclib.problems import orings
@@ -108,14 +110,32 @@ def _off_by(power: int) -> Callable[..., Array]:
     return lambda log_h, n, rng: positive_draws(lambda x: log_h(x) + power * np.log(x), n, rng)
 
 
+_HASTINGS = Sampler(
+    [
+        Law("h = x³·e^(−x)", (lambda x: 3 * np.log(x) - x,), stats.gamma(4).cdf),
+        Law("h = x²·exp(−x²/2)", (lambda x: 2 * np.log(x) - x**2 / 2,), stats.maxwell.cdf),
+    ]
+)
+_OTHER_PROPOSAL = (
+    "Your draws are right, but you have changed the proposal. Keep it, and correct the test."
+)
+
+
+def _judge_hastings(answer: Any, exercise: Exercise, rng: Rng) -> str:
+    """Also looks at the first proposals, which from x = 1 must be lognormal."""
+    praise = _HASTINGS(answer, exercise, rng)
+    given = metered(answer, exercise, (*_HASTINGS.laws[0].args, 2000, rng)).given
+    first = next((x for x in given if x.size == 2000 and np.ptp(x)), None)
+    if any(np.any(x < 0) for x in given) or (
+        first is not None and stats.kstest(first.ravel(), "lognorm", (1,)).pvalue < 1e-7
+    ):
+        raise NotYet(_OTHER_PROPOSAL)
+    return praise
+
+
 Exercise(
     "13_hastings_bug",
-    Sampler(
-        [
-            Law("h = x³·e^(−x)", (lambda x: 3 * np.log(x) - x,), stats.gamma(4).cdf),
-            Law("h = x²·exp(−x²/2)", (lambda x: 2 * np.log(x) - x**2 / 2,), stats.maxwell.cdf),
-        ]
-    ),
+    _judge_hastings,
     answer=positive_draws,
     reasoning=(
         "The proposal x* is lognormal: q(x* | x) = φ(log x* − log x)/x*, with φ the standard "
@@ -239,6 +259,11 @@ Exercise(
         Mistake(
             "Your error is right, but your estimate includes the leftover draws.",
             lambda y, batches: (y.mean(), batch_means(y, batches)[1]),
+        ),
+        Mistake(
+            "You divide by the root of the number of draws. The independent terms are the batch "
+            "means.",
+            _error_times(lambda y, batches: (y.shape[1] // batches) ** -0.5),
         ),
     ],
 )

@@ -172,7 +172,9 @@ def correction(drift: Function, steps: int, n: int, rng: Rng) -> Pair:
 
 
 def _coupled(
-    noise: Callable[[Array, Rng], Array], stride: int = 2, power: int = 2
+    noise: Callable[[Array, Rng], Array],
+    stride: int = 2,
+    term: Callable[[Array, Array], Array] = lambda fine, coarse: fine**2 - coarse**2,
 ) -> Callable[..., Pair]:
     """A `correction` whose coarse path has increments `noise(dw, rng)`, and steps of `stride`."""
 
@@ -184,7 +186,7 @@ def _coupled(
             return x
 
         dw = rng.standard_normal((steps, n)) / math.sqrt(steps)
-        return average(end(dw, 1 / steps) ** power - end(noise(dw, rng), stride / steps) ** power)
+        return average(term(end(dw, 1 / steps), end(noise(dw, rng), stride / steps)))
 
     return estimator
 
@@ -235,7 +237,11 @@ Exercise(
         ),
         Mistake(
             "That is a correction for E[U₁]. Square each path's end first.",
-            _coupled(lambda dw, rng: dw[::2] + dw[1::2], power=1),
+            _coupled(lambda dw, rng: dw[::2] + dw[1::2], term=np.subtract),
+        ),
+        Mistake(
+            "You square the difference of the two ends. The difference of their squares is wanted.",
+            _coupled(lambda dw, rng: dw[::2] + dw[1::2], term=lambda a, b: (a - b) ** 2),
         ),
     ],
 )

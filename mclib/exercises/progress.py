@@ -14,7 +14,7 @@ from mclib.exercises.registry import full_name
 from mclib.exercises.verdict import NOT_ATTEMPTED, NOT_YET, PASSED
 
 STATUSES = (PASSED, NOT_YET, NOT_ATTEMPTED)  # the best first
-_CHECK = re.compile(r"""^[^#\n]*?\bcheck\(\s*(?:name\s*=\s*)?["']([\w.-]+)["']""", re.MULTILINE)
+_CHECK = re.compile(r"""^[^#\n]*?\bcheck\(\s*(?:name\s*=\s*)?["']([^"'\n]+)["']""", re.MULTILINE)
 _VERDICT = re.compile(rf"^({'|'.join(STATUSES)})\. ", re.MULTILINE | re.IGNORECASE)
 _LABEL = re.compile(r"\*\*Exercise (\d+\.\d+)")
 

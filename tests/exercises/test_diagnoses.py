@@ -190,3 +190,14 @@ def test_the_size_of_an_answer_is_not_taken_for_rounding(scale):
 
     own = Exercise("own", Estimator([Case("a square", (), 9 * scale)]), right, "So.", ["Think."])
     assert judge(own, lambda n, rng: right(n, rng.spawn(1)[0])).passed
+
+
+def test_hastings_cannot_be_dodged_with_a_symmetric_proposal():
+    def answer(log_h, n, rng):
+        x = np.ones(n)
+        for _ in range(200):
+            proposal = np.abs(x + rng.standard_normal(n))
+            x = np.where(np.log(rng.random(n)) < log_h(proposal) - log_h(x), proposal, x)
+        return x
+
+    assert "changed the proposal" in mc.check("13_hastings_bug", answer).message

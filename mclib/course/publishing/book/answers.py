@@ -1,7 +1,5 @@
 """Worked solutions: adding them for ``--answers``, and otherwise keeping them out."""
 
-import re
-
 from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
@@ -10,8 +8,7 @@ from mclib.course.publishing import cells
 from mclib.course.publishing.lesson import perform
 from mclib.course.publishing.prose import from_python
 from mclib.course.running.sources import Source
-
-_CHECK = re.compile(r"""^[^#\n]*\bcheck\(\s*(?:name\s*=\s*)?["']([^"'\n]+)["']""", re.MULTILINE)
+from mclib.exercises.progress import checked_in
 
 
 def perform_and_solve(source: Source) -> tuple[NotebookNode, dict[str, str]]:
@@ -20,7 +17,7 @@ def perform_and_solve(source: Source) -> tuple[NotebookNode, dict[str, str]]:
     The notebook's own kernel is asked, since only it knows an instructor's own exercises.
     """
     code = [cell for cell in source.notebook.cells if cell.cell_type == "code"]
-    asked = [(cell, name) for cell in code for name in dict.fromkeys(_CHECK.findall(cell.source))]
+    asked = [(cell, name) for cell in code for name in dict.fromkeys(checked_in(cell.source))]
     calls = [new_code_cell(f"__import__('mclib').solution({name!r})") for _, name in asked]
     executed = perform(source, after=calls)
     end = len(executed.cells) - len(calls)
