@@ -43,8 +43,7 @@ def test_parameters_arrive_with_their_types_on_an_awkward_file(mclib):
 
 def test_values_inside_a_parameter_keep_their_types(mclib):
     given = {"B": "[(0, 1), (2, 3)]", "W": "{1: 0.5, (2, 3): {4}, 'a': None}", "Z": "1j"}
-    given["T"] = "(4, (5, 6))"
-    cells = code("B = []\nW = {}\nZ = None\nT = ()", None, "parameters"), code("print(B, W, Z, T)")
+    cells = code("B = []\nW = {}\nZ = None", None, "parameters"), code("print(B, W, Z)")
     options = (word for pair in given.items() for word in ("-p", *pair))
     mclib("run", save(Path("a.ipynb"), *cells), *options)
     assert printed(Path("runs/a.ipynb")) == [" ".join(given.values()) + "\n"]

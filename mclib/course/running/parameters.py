@@ -83,7 +83,7 @@ def _convert(text: str, default: object) -> object:
         value = int(value)  # 1e6 is how people write a sample size
     elif type(default) is float and type(value) is int:
         value = float(value)
-    elif isinstance(value, tuple) and isinstance(default, list):
+    elif isinstance(value, tuple):
         value = list(value)
     if default is not None and _kind(value) != _kind(default):
         raise ValueError(text)
