@@ -177,8 +177,13 @@ def slider_to_picture() -> Iterator[Row]:
             driving.run_all(page)
             for i, name in enumerate(MAIN):
                 cells = [page.locator(".jp-CodeCell").nth(3 * i + j) for j in (1, 2, 3)]
-                rounds = [[_presses(page, cell) for cell in cells] for _ in range(4)]
-                ours, *others = (median(itertools.chain(*runs)) for runs in zip(*rounds))
+                # A picture waits for the screen's next frame, 17 ms apart, so the two close rivals
+                # need many presses.
+                times: list[list[float]] = [[], [], []]
+                for turn in range(16):
+                    for found, cell in zip(times, cells[: 3 if turn % 8 == 0 else 2]):
+                        found += _presses(page, cell)
+                ours, *others = map(median, times)
                 for rival, theirs in zip(("swapping two pictures", "`interact`"), others):
                     yield _row(f"Key press to picture, {name}", ours, rival, theirs, ours / theirs)
 
