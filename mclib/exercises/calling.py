@@ -118,6 +118,7 @@ def remark_on_variables(function: Any) -> str:
         f"`{name}`"
         for name, value in notebook_variables(function).items()
         if isinstance(value, int | float | np.number | np.ndarray) or hasattr(value, "rvs")
+        if name != "pi"
     ]
     if not names:
         return ""

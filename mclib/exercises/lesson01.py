@@ -275,6 +275,7 @@ Exercise(
             Case("a half-hidden lamp of radius 3", (_half_hidden, 3), 9 * math.pi / 26),
             Case("∫ |x|² dx over the disc of radius ½", (_squared_length, 0.5), math.pi / 32),
             Case("∫ x₂² dx over the disc of radius 4", (lambda x: x.T[1] ** 2, 4), 64 * math.pi),
+            Case("∫ max(x₂, 0) dx over the unit disc", (lambda x: np.maximum(x.T[1], 0), 1), 2 / 3),
         ],
         slack=2.5,  # points in the enclosing square are right too, and vary more
     ),
@@ -333,6 +334,12 @@ Exercise(
                 * radius**2
                 * f(x := rng.uniform(-radius, radius, (n, 2)))
                 * (_squared_length(x) < radius)
+            ),
+        ),
+        Mistake(
+            "Your points cover only half of the disc. A whole turn is 2π.",
+            lambda f, radius, n, rng: round_lamp(
+                lambda x: f(np.c_[x[:, 0], abs(x[:, 1])]), radius, n, rng
             ),
         ),
     ],

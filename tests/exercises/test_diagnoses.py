@@ -168,6 +168,10 @@ def test_two_tiny_numbers_are_not_taken_for_equal_beside_a_huge_one():
     assert "1 over" not in said("10_sharper_camera", lambda right: 1.23e4 / right)
 
 
+def test_a_number_near_two_listed_mistakes_gets_neither():
+    assert mc.check("13_three_flights", 0.978).message.startswith("0.978 is too high")
+
+
 def test_two_mistakes_that_fit_alike_are_not_guessed_between():
     def scaled(factor, burn):
         def answer(f, a, b, n, rng):

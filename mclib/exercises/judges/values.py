@@ -93,8 +93,8 @@ class Number:
         slack = _slack(found, sharp)
         related, which = _in_general(found[None], right[None], slack[None], self.tolerance, {})
 
-        def listed(tolerance: float) -> str:
-            return evidence.listed(exercise, lambda x: _distance(found, x, tolerance))
+        def listed(tolerance: float, lead: float) -> str:
+            return evidence.listed(exercise, lambda x: _distance(found, x, tolerance), lead)
 
         if right.size == 1:
             near = abs(found[0] - right[0]) < 0.1 * abs(right[0])
@@ -104,9 +104,9 @@ class Number:
         else:
             seen = which.strip() or f"{_shown(found)} is not the answer."
         raise NotYet(
-            listed(sharp)
+            listed(sharp, 0)
             or f"{related} {one_slip(exercise, lambda x: _distance(found, x, sharp))}".strip()
-            or listed(self.tolerance)
+            or listed(self.tolerance, 1)
             or f'{seen} Try `mc.hint("{exercise.name}")`.'
         )
 
