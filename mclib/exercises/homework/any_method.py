@@ -14,14 +14,13 @@ import numpy as np
 from mclib._core.inputs import describe
 from mclib.estimate import Estimate, plus_minus
 from mclib.exercises.judges import evidence
-from mclib.exercises.judges.estimator_slips import LIMIT, MOST_RUNS, Results, Study
+from mclib.exercises.judges.estimator_slips import LIMIT, MOST_RUNS, SPARE, Results, Study
 from mclib.exercises.judges.estimators import finite_pair
 from mclib.exercises.judges.runs import RESEEDED, Runs
 from mclib.exercises.registry import Exercise
 from mclib.exercises.verdict import NotAttempted, NotYet
 
 HONEST = 1.5  # the factor allowed between the reported error and the spread, which is known to 7%
-SPARE = 1.6  # mclib's own estimators go over the budget to check the function, by up to a third
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ from scipy import stats
 
 from mclib._core.inputs import Array
 from mclib.exercises.judges import evidence
-from mclib.exercises.judges.relations import relation
+from mclib.exercises.judges.relations import decimal_places, relation
 from mclib.exercises.judges.runs import FIRST_RUNS, UNLIKE, Runs, rank_gap
 
 MOST_RUNS, MODEL_RUNS = 100, 30
 LIMIT = 5.0  # standard errors of the mean of the runs
+SPARE = 1.6  # times the budget: room for a pilot run, or for mclib's own checks of the function
 
 SIGMA = (
     "Your estimate is right, but your error is the spread of a single sample, σ. The standard "
@@ -99,7 +100,7 @@ def budget(mine: Runs, model: Runs) -> tuple[str, str]:
     names = evidence.parameters(mine.exercise, len(mine.problems[0]) + 1)
     f, n = names[0], names[-1]
     for count, wanted in zip(spent, due):
-        over, under = count > 1.6 * wanted > 0, 0 < count < 0.95 * wanted
+        over, under = count > SPARE * wanted > 0, 0 < count < 0.95 * wanted
         if over or (under and counts(mine, 1) == counts(mine, 2) == spent):
             if counts(model, 1) != due:
                 break
@@ -139,7 +140,7 @@ def rounded(found: list[Results], right: list[Results]) -> str:
     """Say so if the estimates or errors are rounded, by over a hundredth of the standard error."""
     for place, name in enumerate(("estimates", "errors")):
         mine, theirs = (np.array([runs[place] for runs in side]) for side in (found, right))
-        digits = next((k for k in range(12) if np.array_equal(mine, mine.round(k))), None)
+        digits = decimal_places(mine, 12)
         if digits is None:
             continue
         step, sds = 10.0**-digits, np.array([runs.error for runs in right])

@@ -126,7 +126,7 @@ class Estimator:
             study.wrong_form()
             or (dishonesty and not (bias or spread) and study.wrong_error_formula())
             or evidence.listed(exercise, study.distance, evidence.CLEAR_LEAD)
-            or (flat and remark_on_rng(mine) and RESEEDED)
+            or (flat and mine.ignores_rng() and RESEEDED)
             or with_reason(bias or spread or dishonesty, reason())
         )
 

@@ -68,6 +68,11 @@ def rounding(found: Array, right: Array) -> str:
     return ""
 
 
+def decimal_places(numbers: Array, limit: int) -> int | None:
+    """The fewest decimal places that hold all the numbers exactly, if that is under `limit`."""
+    return next((k for k in range(limit) if np.array_equal(numbers, numbers.round(k))), None)
+
+
 def _size(factor: float, words: str, count: int) -> str:
     kind = "a constant factor" if count > 1 else "a factor"
     return f"is too {'large' if factor > 1 else 'small'} by {kind} of {words}"

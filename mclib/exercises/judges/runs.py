@@ -48,6 +48,9 @@ class Runs:
         places = range(len(self.problems[0]))
         return evidence.ignored(self.function, self.exercise, self.calls(), places)
 
+    def ignores_rng(self) -> bool:
+        return evidence.ignores(self.function, self.exercise, self.calls()[:1], -1)
+
     def first(self, count: int, *, hurried: bool = False) -> Array:
         """So many results, with shape (problems, runs, ...); if `hurried`, as time allows."""
 
@@ -62,7 +65,7 @@ class Runs:
 
 def remark_on_rng(runs: Runs) -> str:
     """A sentence for a right answer that draws its numbers from elsewhere."""
-    if not evidence.ignores(runs.function, runs.exercise, runs.calls()[:1], -1):
+    if not runs.ignores_rng():
         return ""
     return " But you ignore the argument `rng`, so no seed can make a run repeat. Draw from it."
 

@@ -15,7 +15,7 @@ from scipy import stats
 from mclib._core.inputs import Array, Function
 from mclib.exercises.calling import as_floats
 from mclib.exercises.judges import evidence
-from mclib.exercises.judges.relations import relation
+from mclib.exercises.judges.relations import decimal_places, relation
 from mclib.exercises.judges.runs import LEAST_RUNS, RESEEDED, Runs, remark_on_rng
 from mclib.exercises.judges.variants import one_slip
 from mclib.exercises.registry import Exercise
@@ -117,7 +117,7 @@ def _related(mine: Runs, found: Array) -> str:
 
 
 def _rounded(found: Array) -> str:
-    digits = next((k for k in range(7) if np.array_equal(found, found.round(k))), None)
+    digits = decimal_places(found, 7)
     if digits is None or not np.ptp(found):
         return ""
     return f"Your samples are rounded to {digits} decimal place(s). Return them unrounded."
