@@ -23,8 +23,8 @@ from typing import Any
 
 from nbformat.v4 import new_code_cell
 
-from mclib.course.files import notebook_bytes
 from mclib.course.homework.sets import ProblemSet, with_id, without_tests
+from mclib.course.ipynb import notebook_bytes
 
 TARGET = 300  # seconds
 # Code that is put before one answer, and that answer's mark. The other four keep theirs.

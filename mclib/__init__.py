@@ -11,54 +11,24 @@ Every estimator computes the integral of a function `f` against a measure `p`, a
 True
 """
 
-from mclib import problems, sampling, theory
-from mclib._core.alerts import ReliabilityWarning, quiet
-from mclib.comparison import compare
-from mclib.estimate import Estimate
-from mclib.estimators.antithetic import antithetic
-from mclib.estimators.chain import chain_mean
-from mclib.estimators.control import control_variates
-from mclib.estimators.cross_entropy import cross_entropy
-from mclib.estimators.grid_rules import quadrature
-from mclib.estimators.hit_or_miss import hit_or_miss
-from mclib.estimators.importance import importance
-from mclib.estimators.multiple import multiple_importance
-from mclib.estimators.plain import integrate, plain
-from mclib.estimators.quasi import quasi
-from mclib.estimators.self_normalized import self_normalized
-from mclib.estimators.stratified import stratified
-from mclib.exercises.progress import progress
-from mclib.exercises.registry import check, hint, solution
-from mclib.experiments import replicate
-from mclib.measures import Box
-from mclib.sampling import rejection_sample
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Box",
-    "Estimate",
-    "ReliabilityWarning",
-    "antithetic",
-    "chain_mean",
-    "check",
-    "compare",
-    "control_variates",
-    "cross_entropy",
-    "hint",
-    "hit_or_miss",
-    "importance",
-    "integrate",
-    "multiple_importance",
-    "plain",
-    "problems",
-    "progress",
-    "quadrature",
-    "quasi",
-    "quiet",
-    "rejection_sample",
-    "replicate",
-    "sampling",
-    "self_normalized",
-    "solution",
-    "stratified",
-    "theory",
-]
+if TYPE_CHECKING:
+    from mclib._library import *  # noqa: F403
+else:
+    # The library is loaded on first use, as SciPy's subpackages are. Loading it takes over a
+    # second, and a hub runs `mclib init`, which needs none of it, at every login.
+    from importlib import import_module as _import
+    from importlib.util import find_spec as _find
+
+    def __getattr__(name: str) -> object:
+        if name.isidentifier() and _find(f"mclib.{name}"):
+            return _import(f"mclib.{name}")
+        library = _import("mclib._library")
+        if name not in [*library.__all__, "__all__"]:
+            raise AttributeError(f"module 'mclib' has no attribute {name!r}")
+        globals()[name] = getattr(library, name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_import("mclib._library").__all__} - {"TYPE_CHECKING"})

@@ -2,7 +2,11 @@
 
 import ast
 import graphlib
+import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[1]
 MODULES = {
@@ -20,10 +24,10 @@ LAYERS = [
     ["theory", "comparison"],
     [f"exercises.{name}" for name in ("students_code", "time_limit", "supervisor", "verdict")],
     [f"exercises.{name}" for name in ("failures", "calling", "registry", "progress")],
-    [""],  # mclib itself, which names everything above
+    ["", "_library"],  # mclib itself, which names everything above
     ["exercises.judges", "explorers.frame"],
     ["exercises", "explorers"],
-    ["course.errors", "course.files", "course.lessons"],
+    ["course.errors", "course.files", "course.ipynb", "course.lessons"],
     ["course.running", "course.student"],
     ["course.publishing"],
     ["course.homework"],
@@ -64,3 +68,20 @@ def test_imports_run_one_way():
 def test_the_top_of_the_package_holds_only_what_saved_results_name():
     top = {path.stem for path in ROOT.glob("mclib/[!_]*.py")}
     assert top == {"estimate", "measures", "experiments", "comparison"}
+
+
+@pytest.mark.slow
+def test_any_module_can_be_the_first_to_be_imported():
+    """The library loads on first use, so a pickle or a program may enter it anywhere."""
+    script = """
+import importlib, sys
+for first in sys.argv[1:]:
+    for name in [name for name in sys.modules if name.startswith("mclib")]:
+        del sys.modules[name]
+    importlib.import_module(first)
+    mc = sys.modules["mclib"]
+    assert mc.plain and mc.theory.__all__ and mc.exercises.Number and "check" in dir(mc)
+    assert not hasattr(mc, "nothing")
+"""
+    top = [name for name in MODULES if name.count(".") < 2 and name != "mclib.__main__"]
+    subprocess.run([sys.executable, "-c", script, *top], check=True, cwd=ROOT)

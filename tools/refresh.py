@@ -10,7 +10,8 @@ import sys
 from pathlib import Path
 
 from mclib.course.errors import CourseError
-from mclib.course.files import notebook_bytes, read_notebook, write_file
+from mclib.course.files import write_file
+from mclib.course.ipynb import notebook_bytes, read_notebook
 from mclib.course.lessons import select
 from mclib.course.running.batch import for_each
 from mclib.course.running.execute import execute

@@ -120,7 +120,8 @@ def _peak_megabytes() -> float:
 
 
 def _measure_here(name: str) -> None:
-    after_import, results = _peak_megabytes(), []
+    with mc.quiet():  # its first use loads the library, which is not counted
+        after_import, results = _peak_megabytes(), []
     for n in (1e7, 1e8):
         start = time.perf_counter()
         with mc.quiet():

@@ -7,7 +7,7 @@ from statistics import median
 import nbformat
 
 from benchmarks.speed.timing import Row, interleaved, ms
-from mclib.course.files import read_notebook
+from mclib.course.ipynb import read_notebook
 from mclib.course.lessons import lesson_paths
 from mclib.course.running.execute import execute
 

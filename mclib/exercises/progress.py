@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from mclib._core.stamp import STAMP
 from mclib._core.text import printable
 from mclib.exercises.registry import everything, full_name
 from mclib.exercises.verdict import NOT_ATTEMPTED, NOT_YET, PASSED
 
 STATUSES = (PASSED, NOT_YET, NOT_ATTEMPTED)  # the best first
-STAMP = "mclib_edition"  # the key in a lesson's metadata that says which edition it began as
 _CHECK = re.compile(r"""^[^#\n]*?\bcheck\(\s*(?:name\s*=\s*)?["']([^"'\n]+)["']""", re.MULTILINE)
 _VERDICT = re.compile(rf"^({'|'.join(STATUSES)})\. (.*)", re.MULTILINE | re.IGNORECASE)
 _LABEL = re.compile(r"\*\*Exercise (\d+\.\d+)")

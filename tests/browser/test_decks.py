@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from mclib.course.files import read_notebook
+from mclib.course.ipynb import read_notebook
 from mclib.course.lessons import lesson_paths
 from mclib.explorers.frame.projection import POINTS, WIDTH
 from tests.browser.driving import (

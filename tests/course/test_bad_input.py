@@ -105,6 +105,20 @@ def test_unwritable_folder(refusal, command, folder):
     assert f"cannot write in {Path(folder)}" in refusal(*command, folder)
 
 
+def test_a_folder_that_denies_permission_is_tried_once(refusal, monkeypatch):
+    """On Windows, tempfile would take the denial for a clash of names, and go on trying."""
+    attempts = []
+
+    def deny(path, *args, **kwargs):
+        attempts.append(path)
+        raise PermissionError(13, "Permission denied")
+
+    with monkeypatch.context() as patch:
+        patch.setattr("os.open", deny)
+        assert "cannot write in mine: Permission denied" in refusal("init", "mine")
+    assert [Path(path).suffix for path in attempts] == [".partial"]
+
+
 @each_command
 def test_two_notebooks_with_one_name(refusal, command, mine, tmp_path):
     twin = save(tmp_path / "other" / "mine.ipynb", text("a"))

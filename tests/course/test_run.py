@@ -11,7 +11,7 @@ import pytest
 
 from mclib.course.cli import main
 from mclib.course.errors import CourseError
-from mclib.course.files import read_notebook
+from mclib.course.ipynb import read_notebook
 from mclib.course.lessons import lesson_paths
 from mclib.course.running.sources import load
 from tests.course.samples import code, notebook, parameters, save, text
@@ -48,6 +48,19 @@ def test_values_inside_a_parameter_keep_their_types(mclib):
     mclib("run", save(Path("a.ipynb"), *cells), *options)
     assert printed(Path("runs/a.ipynb")) == [" ".join(given.values()) + "\n"]
     assert read_notebook(Path("runs/a.ipynb")).metadata.mclib.parameters == given
+
+
+@pytest.mark.parametrize("status", ["", "0"])
+def test_a_clean_exit_ends_the_notebook_and_is_no_failure(mclib, capsys, status):
+    later = code("1 / 0", shows="stale")
+    mclib("run", save(Path("a.ipynb"), code(f"import sys; sys.exit({status})"), later))
+    assert read_notebook(Path("runs/a.ipynb")).cells[1].outputs == []
+    assert "a.ipynb: cell 1: sys.exit ends the notebook here" in capsys.readouterr().err
+
+
+def test_any_other_exit_is_a_failure(refusal):
+    source = save(Path("a.ipynb"), code("raise SystemExit(3)"))
+    assert "failed: SystemExit: 3" in refusal("run", source)
 
 
 def test_a_widget_leaves_what_it_first_shows_and_a_remark(mclib, capsys):

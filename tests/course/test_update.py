@@ -10,7 +10,7 @@ import pytest
 
 import mclib as mc
 from mclib.course.cli import main
-from mclib.course.files import read_notebook
+from mclib.course.ipynb import read_notebook
 from mclib.course.lessons import lesson_paths
 from mclib.course.student import editions
 from mclib.course.student.merge import CORRECTED, EDITED, QUOTED, merge, note

@@ -31,11 +31,11 @@ def test_init_copies_what_is_missing_and_keeps_edits(mclib):
     assert sorted(path.name for path in folder.iterdir()) == [p.name for p in lesson_paths()]
 
 
-def test_init_with_nothing_to_copy_does_not_load_nbformat(mclib):
-    mclib("init", "mine")
+def test_init_loads_no_slow_package_whether_or_not_it_copies():
     script = (
         "import sys; from mclib.course.cli import main; "
-        "sys.exit(main(['init', 'mine']) or 'nbformat' in sys.modules)"
+        "assert main(['init', 'mine']) == main(['init', 'mine']) == 0; "
+        "assert not {'numpy', 'nbformat'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_raw_cell
 
-from mclib.course.files import notebook_bytes
 from mclib.course.homework.sets import with_id, without_tests
+from mclib.course.ipynb import notebook_bytes
 
 GUIDE = Path(__file__).parents[2] / "docs/teaching.md"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import mclib as mc
 from mclib.course.cli import main
-from mclib.course.files import read_notebook
+from mclib.course.ipynb import read_notebook
 from tests.homework.samples import attempt, save
 
 

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 import mclib as mc
-from mclib.course.files import notebook_bytes
 from mclib.course.homework.sets import ProblemSet, course_sets
+from mclib.course.ipynb import notebook_bytes
 from mclib.course.lessons import select
 from mclib.exercises.homework import AnyMethod, Sheet
 from mclib.exercises.registry import everything

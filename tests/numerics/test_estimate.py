@@ -54,7 +54,7 @@ def test_a_level_must_be_a_probability(level):
 
 
 def test_importing_loads_no_plotting_and_no_jupyter():
-    code = "import sys, mclib; print(*{name.split('.')[0] for name in sys.modules})"
+    code = "import sys; from mclib import *; print(*{name.split('.')[0] for name in sys.modules})"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"matplotlib", "IPython", "ipywidgets", "nbformat", "traitlets"} & set(loaded)
 

@@ -11,7 +11,7 @@ import pytest
 
 import mclib as mc
 from mclib.course.cli import main
-from mclib.course.files import notebook_bytes, read_notebook
+from mclib.course.ipynb import notebook_bytes, read_notebook
 from mclib.course.lessons import lesson_paths
 from mclib.course.running.execute import execute
 from mclib.course.student import editions

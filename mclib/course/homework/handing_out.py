@@ -9,13 +9,14 @@ from pathlib import Path
 from nbformat.v4 import new_markdown_cell
 
 from mclib.course.errors import CourseError
-from mclib.course.files import make_folder, notebook_bytes, read_notebook, write_file
+from mclib.course.files import make_folder, write_file
 from mclib.course.homework import fairness
 from mclib.course.homework.judging import running
 from mclib.course.homework.kernel import Outcome
 from mclib.course.homework.sets import ProblemSet, course_sets
 from mclib.course.homework.stubs import cell_name, stamp, without_tests
 from mclib.course.homework.work import Work
+from mclib.course.ipynb import notebook_bytes, read_notebook
 from mclib.course.running.batch import for_each
 from mclib.course.running.execute import execute
 from mclib.exercises.homework.variants import canonical

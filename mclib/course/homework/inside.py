@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 from IPython import get_ipython
 
-import mclib.exercises.homework  # noqa: F401  (before a student's own mclib.py could be found)
+# These are loaded now, before a student's own file could stand in for one of their modules.
+import mclib._library
+import mclib.exercises.homework  # noqa: F401
 
 LARGEST_FILE = 2**30
 # These set up the student's own screen or installation, and could only fail here.

@@ -12,9 +12,9 @@ from nbgrader.nbgraderformat import MetadataValidator, ValidationError
 from nbgrader.nbgraderformat.common import SchemaMismatchError
 
 from mclib.course.errors import CourseError
-from mclib.course.files import read_notebook
 from mclib.course.homework.cell_code import defined, needed, nodes, parse
 from mclib.course.homework.stubs import blaming, blank_copy, without_tests
+from mclib.course.ipynb import read_notebook
 from mclib.course.lessons import lesson_paths
 from mclib.exercises.homework.variants import draw
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from mclib.course.errors import CourseError
-from mclib.course.files import read_notebook
 from mclib.course.homework import sites
 from mclib.course.homework.downloads import File, digest_of
 from mclib.course.homework.flags import in_words
 from mclib.course.homework.sets import ProblemSet
 from mclib.course.homework.sites import Label
 from mclib.course.homework.work import Work
+from mclib.course.ipynb import read_notebook
 from mclib.exercises.homework.variants import canonical
 
 _DATA = (".csv", ".json", ".npy", ".npz", ".pyc", ".toml")  # files that cannot be an answer

@@ -126,9 +126,12 @@ class _Client(PapermillNotebookClient):
     may_fail: Callable[[NotebookNode, str], bool]
     remarks: Remarks
     failure: str | None = None
+    has_exited = False  # a cell called sys.exit(0), which ends a notebook early but is no failure
     captured_from: int | None = None  # the first output that an ipywidgets.Output would hold
 
     def execute_cell(self, cell: NotebookNode, index: int) -> None:
+        if self.has_exited and self.remarks.number(cell):  # cells that the build added still run
+            return
         self.current, self.allow_errors = cell, True
         super().execute_cell(cell, index)
         if self.failure:
@@ -139,7 +142,10 @@ class _Client(PapermillNotebookClient):
         if kind == "error" and "raises-exception" not in cell.metadata.tags:
             text = "{ename}: {evalue}".format(**content)
             failure = " ".join(re.sub(r"\x1b\[[0-9;]*m", "", text).split())[:300]
-            if self.may_fail(cell, content["ename"]):
+            if content["ename"] == "SystemExit" and content["evalue"] in ("", "0", "None"):
+                self.has_exited = True
+                self.remarks.add("sys.exit ends the notebook here, so no later cell is run", cell)
+            elif self.may_fail(cell, content["ename"]):
                 self.remarks.add(f"the build went on past {failure}", cell)
             else:
                 self.failure = failure

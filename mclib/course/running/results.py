@@ -9,7 +9,8 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from mclib.course.errors import CourseError
-from mclib.course.files import make_folder, notebook_bytes, read_notebook, write_file
+from mclib.course.files import make_folder, write_file
+from mclib.course.ipynb import notebook_bytes, read_notebook
 from mclib.course.running.batch import for_each
 from mclib.course.running.execute import execute
 from mclib.course.running.sources import load

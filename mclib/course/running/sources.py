@@ -9,7 +9,7 @@ from typing import NamedTuple
 from nbformat import NotebookNode
 
 from mclib.course.errors import CourseError
-from mclib.course.files import read_notebook
+from mclib.course.ipynb import read_notebook
 from mclib.course.lessons import lesson_paths, select
 from mclib.course.running.parameters import resolve
 from mclib.course.running.remarks import Remarks

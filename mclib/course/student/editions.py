@@ -3,8 +3,8 @@
 A lesson carries a stamp in its metadata: a fingerprint of each of its cells, by id. Copies of
 the first release have no stamp, so their fingerprints are in ``first_edition.json``.
 
-This module also accepts notebooks as plain JSON, so that ``mclib init`` need not import nbformat,
-which takes seconds.
+A hub runs ``mclib init`` at every login, so this module accepts notebooks as plain JSON. It
+imports neither nbformat nor SciPy, which take seconds to load.
 """
 
 import functools
@@ -13,7 +13,7 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mclib.exercises.progress import STAMP, checked_in
+from mclib._core.stamp import STAMP
 
 
 class Fingerprint(NamedTuple):
@@ -43,6 +43,8 @@ def same(one: Edition, other: Edition) -> bool:
 
 def exercises_of(cell: dict[str, Any]) -> tuple[str, ...]:
     """The names of the exercises that a cell checks."""
+    from mclib.exercises.progress import checked_in  # which loads SciPy
+
     return tuple(checked_in(cell["source"])) if cell["cell_type"] == "code" else ()
 
 

@@ -14,9 +14,9 @@ from dataclasses import dataclass, field
 import nbformat
 from nbformat import NotebookNode
 
+from mclib._core.stamp import STAMP
 from mclib.course.student.answers import movable
 from mclib.course.student.editions import Edition, exercises_of, fingerprint
-from mclib.exercises.progress import STAMP
 
 EDITED = "*Your edit of an earlier version of the cell above follows.*"
 CORRECTED = (

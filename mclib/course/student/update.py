@@ -10,7 +10,8 @@ from urllib.parse import quote
 from nbformat import NotebookNode
 
 from mclib.course.errors import CourseError
-from mclib.course.files import make_folder, notebook_bytes, read_bytes, read_notebook, write_file
+from mclib.course.files import make_folder, read_bytes, write_file
+from mclib.course.ipynb import notebook_bytes, read_notebook
 from mclib.course.lessons import lesson_paths
 from mclib.course.student import copies, editions, handouts
 from mclib.course.student.merge import Merged, match, merge, note, with_free_ids

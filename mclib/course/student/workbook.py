@@ -4,6 +4,7 @@ import json
 import os
 from pathlib import Path
 
+from mclib.course.files import make_folder, write_file
 from mclib.course.lessons import lesson_paths
 from mclib.course.student import editions
 
@@ -13,9 +14,6 @@ def init(folder: Path) -> None:
     lessons = lesson_paths()
     missing = [lesson for lesson in lessons if not os.path.lexists(folder / lesson.name)]
     if missing:
-        # This import takes seconds, and a hub runs `init` at every login with nothing to copy.
-        from mclib.course.files import make_folder, write_file
-
         make_folder(folder)
         for lesson in missing:
             write_file(folder / lesson.name, lesson.read_bytes())

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
-from mclib.course.files import make_folder, notebook_bytes, write_file
+from mclib.course.files import make_folder, write_file
+from mclib.course.ipynb import notebook_bytes
 from mclib.course.publishing import pages
 from mclib.course.publishing.book import folder
 from mclib.course.publishing.book.answers import perform_and_solve, withheld

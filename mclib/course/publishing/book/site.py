@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path
 
 from mclib.course.errors import CourseError
-from mclib.course.files import notebook_bytes
+from mclib.course.ipynb import notebook_bytes
 from mclib.course.publishing import pages
 from mclib.course.publishing.book.chapter import Chapter, as_text, raw
 from mclib.course.publishing.templates import FOLDER, TEMPLATES
