@@ -9,7 +9,7 @@ import platform
 from importlib.metadata import version
 from importlib.util import find_spec
 
-from benchmarks.speed import accuracy, chains, estimators, explorers, lessons
+from benchmarks.speed import accuracy, book, chains, estimators, explorers, lessons
 
 PARTS = {
     "browser": explorers.slider_to_picture,
@@ -23,6 +23,8 @@ PARTS = {
     "arviz": chains.against_arviz,
     "memory": estimators.memory,
     "lessons": lessons.run_all,
+    "init": lessons.init,
+    "book": book.time_to_formulas,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

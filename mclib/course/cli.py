@@ -73,7 +73,8 @@ def _dispatch(args: argparse.Namespace, others: list[str]) -> None:
         from mclib.course.publishing.book.command import book
 
         options = {"pdf": args.pdf, "title": args.title, "author": args.author}
-        book(args.lessons, dict(args.parameter), args.out, answers=args.answers, **options)
+        options |= {"answers": args.answers, "with_manual": not args.no_manual}
+        book(args.lessons, dict(args.parameter), args.out, **options)
 
 
 def _path(text: str) -> Path:
@@ -159,6 +160,7 @@ def _parser() -> argparse.ArgumentParser:
         )
     slides.add_argument("--pdf", action="store_true", help="also print a handout with Chromium")
     book.add_argument("--answers", action="store_true", help="add the worked solutions")
+    book.add_argument("--no-manual", action="store_true", help="leave out the workbook's manual")
     book.add_argument("--pdf", action="store_true", help="also print book.pdf with Chromium")
     for sub in (slides, book):
         sub.add_argument("--title", default="", metavar="TEXT", help="the name of the course")

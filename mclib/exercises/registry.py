@@ -175,12 +175,14 @@ def solution(name: str) -> Note:
         exercise = _find(name)
     except NotYet as objection:
         return Note("No solution.", str(objection)).queued()
-    code = exercise.code or _source(exercise.answer)
-    return Note("Solution.", exercise.reasoning, code).queued()
+    return Note("Solution.", exercise.reasoning, solution_code(exercise)).queued()
 
 
-def _source(answer: Any) -> str:
-    """A function as a student would write it, without type annotations; or a value."""
+def solution_code(exercise: Exercise) -> str:
+    """The answer as a student would write it: a function without type annotations, or a value."""
+    answer = exercise.answer
+    if exercise.code:
+        return exercise.code
     if not inspect.isfunction(answer):
         return f"answer = {answer:.6g}" if isinstance(answer, float) else f"answer = {answer!r}"
     try:

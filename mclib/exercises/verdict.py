@@ -104,6 +104,11 @@ class Note(_Reply):
         return _panel(self.title, self.text, "#0072b2", self.code and _block(self.code), "mc-note")
 
 
+def inline_html(text: str) -> str:
+    """A message as HTML. What stands between backticks becomes code."""
+    return re.sub("`([^`]+)`", r"<code>\1</code>", html.escape(text))
+
+
 def _block(text: str) -> str:
     return f'<pre style="margin:.6em 0 0">{html.escape(text)}</pre>'
 
@@ -115,9 +120,8 @@ def _wrap(text: str) -> str:
 def _panel(
     title: str, text: str, color: str | None, more: str = "", kind: str = "mc-verdict"
 ) -> str:
-    body = re.sub("`([^`]+)`", r"<code>\1</code>", html.escape(text))
     style = f"border-left:4px solid {color or '#999'};padding:.3em .8em;max-width:52em"
     return (
         f'<div class="{kind} mathjax_ignore tex2jax_ignore" style="{style};white-space:pre-wrap">'
-        f"<b>{html.escape(title)}</b> {body}{more}</div>"
+        f"<b>{html.escape(title)}</b> {inline_html(text)}{more}</div>"
     )

@@ -8,6 +8,7 @@ from nbformat import NotebookNode
 
 from mclib.course.files import write_file
 from mclib.course.publishing import pages
+from mclib.course.publishing.lectures import mark_lectures
 from mclib.course.publishing.markup import Markup
 from mclib.course.publishing.outline import outline
 from mclib.course.publishing.proofs import proofread
@@ -29,6 +30,7 @@ class Decks:
         slides = outline(executed, Markup(source.path, self.files, source.remarks))
         if not slides:
             return None
+        mark_lectures(slides)
         deck = self.folder / self.files[source.path.name]
         write_file(deck, pages.deck(slides, source.path.stem, self.credits, self.libraries))
         if self.browser:

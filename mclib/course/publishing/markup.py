@@ -16,6 +16,8 @@ from mclib.course.publishing.prose import from_markdown, from_python
 from mclib.course.running.remarks import Remarks
 
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
+# The speaker's window has no style sheet of ours.
+_IN_THE_NOTES = "border-left: 4px solid #0072b2; padding-left: 0.6em"
 
 
 @dataclass(frozen=True)
@@ -69,16 +71,19 @@ class Markup:
         return shown
 
     def _unfold(self, soup: BeautifulSoup, cell: NotebookNode) -> None:
-        """A slide has no folds: an answer for the class is shown, and any other is left out."""
+        """A deck has no folds. Those of the notes and of an answer for the class are opened."""
         for fold in soup.select("details"):
-            if "class-answer" in cells.tags(cell):
+            if cells.slide_type(cell) == "notes":
+                fold.name, fold.attrs = "div", {"data-fold": "", "style": _IN_THE_NOTES}
+                for summary in fold.select(":scope > summary"):
+                    summary.name = "strong"
+            elif "class-answer" in cells.tags(cell):
                 for summary in fold.select("summary"):
                     summary.extract()
                 fold.unwrap()
             else:
                 fold.extract()
-                if cells.slide_type(cell) != "notes":
-                    self.remarks.add("a fold is left off the slide; tag it class-answer", cell)
+                self.remarks.add("a fold is left off the slide; tag it class-answer", cell)
 
     def _relink(self, link: Tag, cell: NotebookNode) -> None:
         """Point a link to a file at that file's page; keep only the text if it has none."""

@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
-from bs4 import Tag
+from bs4 import BeautifulSoup, Tag
 from nbformat import NotebookNode
 
 from mclib.course.publishing import cells
@@ -11,6 +12,9 @@ from mclib.course.publishing.markup import HEADINGS, Markup
 
 _LINES_PER_SLIDE = 14
 _CHARACTERS_PER_LINE = 85
+_BORROWED = (
+    "<p><em>The answer to Predict is in this explanation, which follows the explorer.</em></p>"
+)
 
 
 @dataclass
@@ -22,6 +26,8 @@ class Slide:
     steps: list[list[Tag]] = field(default_factory=lambda: [[]])
     notes: list[Tag] = field(default_factory=list)
     macros: str = ""  # defined on this slide, or since the one before
+    lecture: int = 0  # the number of the lecture that it belongs to, if any
+    is_optional: bool = False
 
     @property
     def blocks(self) -> list[Tag]:
@@ -66,7 +72,30 @@ def outline(notebook: NotebookNode, markup: Markup) -> list[Slide]:
             slides[-1].macros, macros = slides[-1].macros + macros, ""
     if slides:
         slides[0].notes[:0] = early_notes
+    _answer_predictions(slides)
     return slides
+
+
+def _answer_predictions(slides: list[Slide]) -> None:
+    """Give the notes of a slide that says *Predict* the answer of the *Explain* that follows it.
+
+    A lesson holds that answer back until the reader has tried the explorer, but a speaker needs it
+    when the class votes.
+    """
+    asking = None
+    for slide in slides:
+        if any(_starts_with("Predict", block) for block in slide.blocks):
+            asking = slide
+        explained = dropwhile(lambda note: not _starts_with("Explain", note), slide.notes)
+        answer = next((note for note in explained if note.has_attr("data-fold")), None)
+        if asking and answer:
+            if asking is not slide:
+                asking.notes[:0] = [*BeautifulSoup(_BORROWED, "html.parser").select("p"), answer]
+            asking = None
+
+
+def _starts_with(word: str, block: Tag) -> bool:
+    return bool(block.strong) and block.get_text().lstrip().startswith(word)
 
 
 def _content(cell: NotebookNode, markup: Markup) -> list[Tag]:

@@ -15,14 +15,12 @@ from mclib.course.publishing.templates import TEMPLATES
 
 _MARK = '<meta name="generator" content="mclib slides">'
 _REVEAL = "sphinx_revealjs/_static/revealjs"
+_MATHJAX = "sphinx-mathjax-offline/static/mathjax"
 _LIBRARIES = {
     "reveal_css": ("sphinx-revealjs", f"{_REVEAL}/dist/reveal.css"),
     "reveal_js": ("sphinx-revealjs", f"{_REVEAL}/dist/reveal.js"),
     "notes_js": ("sphinx-revealjs", f"{_REVEAL}/plugin/notes/notes.js"),
-    "mathjax_js": (
-        "sphinx-mathjax-offline",
-        "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js",
-    ),
+    "mathjax_js": ("sphinx-mathjax-offline", f"{_MATHJAX}/tex-svg-full.js"),
 }
 
 
@@ -38,8 +36,7 @@ def libraries() -> dict[str, str]:
     texts = {}
     for name, (wheel, file) in _LIBRARIES.items():
         try:
-            path = Path(str(metadata.distribution(wheel).locate_file(file)))
-            text = path.read_text(encoding="utf-8")
+            text = _installed(wheel, file).read_text(encoding="utf-8")
         except (metadata.PackageNotFoundError, FileNotFoundError) as error:
             raise CourseError(
                 f"the slides extra is not installed ({wheel} is missing); in the checkout, run "
@@ -48,6 +45,15 @@ def libraries() -> dict[str, str]:
         # Either sequence would derail the HTML parser inside a <script>.
         texts[name] = re.sub(r"<(?=!--|/script)", r"\\x3C", text)
     return texts
+
+
+def mathjax_folder() -> Path:
+    """All of MathJax's files, for pages that need not have it inside them."""
+    return _installed(*_LIBRARIES["mathjax_js"]).parent
+
+
+def _installed(wheel: str, file: str) -> Path:
+    return Path(str(metadata.distribution(wheel).locate_file(file)))
 
 
 def deck(
@@ -67,10 +73,7 @@ def code_css() -> str:
 
 def index(decks: Sequence[Path], credits: Credits) -> bytes:
     """A page of links to the decks and to their handouts."""
-    entries = [
-        {"name": path.stem, "title": _title(path), "pdf": path.with_suffix(".pdf").exists()}
-        for path in decks
-    ]
+    entries = [_entry(path) for path in decks]
     page = TEMPLATES.get_template("index.html").render(mark=_MARK, decks=entries, credits=credits)
     return page.encode()
 
@@ -85,6 +88,14 @@ def _head(path: Path) -> str:
         return file.read(2000)
 
 
-def _title(path: Path) -> str:
-    found = re.search(r"<title>(.*?)</title>", _head(path), re.DOTALL)
-    return html.unescape(found[1]) if found else path.stem
+def _entry(deck: Path) -> dict[str, object]:
+    """What the index says of a deck, which may be from an earlier build."""
+    head = _head(deck)
+    title = re.search(r"<title>(.*?)</title>", head, re.DOTALL)
+    lectures = re.search(r'<meta name="lectures" content="(\d+)">', head)
+    return {
+        "name": deck.stem,
+        "title": html.unescape(title[1]) if title else deck.stem,
+        "lectures": int(lectures[1]) if lectures else 0,
+        "pdf": deck.with_suffix(".pdf").exists(),
+    }

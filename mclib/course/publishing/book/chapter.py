@@ -5,7 +5,7 @@ Jupyter. Headings and code go in as themselves, for Sphinx's navigation, search 
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from html import escape
 from itertools import groupby
@@ -16,8 +16,11 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from mclib.course.publishing import cells
+from mclib.course.publishing.book import exercises
+from mclib.course.publishing.book.media import Media
 from mclib.course.publishing.markup import HEADINGS, Markup
 from mclib.course.publishing.prose import from_python
+from mclib.exercises.description import Description
 
 _LANGUAGE = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
 # Jupyter Book's tags, which myst-nb acts on, and two for the style sheet.
@@ -30,11 +33,15 @@ class Chapter:
     """A page as it grows, a cell at a time."""
 
     markup: Markup
+    media: Media
     title: Tag | None = None
     preamble: str = ""  # unseen HTML that must come before the title, which may use its macros
     opening: str = ""  # the first paragraph, if that is plain text
     body: list[NotebookNode] = field(default_factory=list)
     _levels: list[int] = field(default_factory=list)  # of the headings that are open
+    _label: exercises.Label | None = None  # of the question that the next check belongs to
+    _question: int | None = None  # where in `body` that question starts
+    _ids: set[str] = field(default_factory=set)  # of the exercises
 
     def notebook(self, links: str = "") -> NotebookNode:
         """The page, with the HTML of `links` under its title."""
@@ -52,8 +59,10 @@ class Chapter:
         self.body.append(new_markdown_cell(raw(html)))
 
     def add_prose(self, cell: NotebookNode) -> None:
-        kinds = " ".join(["prose", *filter(_TAGS.fullmatch, sorted(cells.tags(cell)))])
-        blocks = self.markup.blocks(cell)
+        kinds = " ".join(["prose", *sorted(_tags(cell))])
+        blocks = self._blocks(cell)
+        if "exercise" in kinds and self._question is None:
+            self._question = len(self.body)
         if any(b.name in HEADINGS and b.text.strip() and b.select("[href], img") for b in blocks):
             self.markup.remarks.add("a heading loses its link or picture in the book", cell)
         blocks = self._take_title(blocks)
@@ -62,18 +71,55 @@ class Chapter:
                 for heading in run:
                     self._add_heading(heading)
             else:
-                self.add_html(f'<div class="{kinds}">{"".join(map(_for_theme, run))}</div>')
+                html = "".join(_for_theme(self._linked(block)) for block in run)
+                self.add_html(f'<div class="{kinds}">{html}</div>')
         if not self.opening and not self._levels and blocks and blocks[0].name == "p":
             self.opening = "" if re.search(r"[$\\]", blocks[0].text) else blocks[0].text
 
-    def add_code(self, cell: NotebookNode) -> None:
-        blocks = self.markup.blocks(cell)
-        tags = set(filter(_TAGS.fullmatch, cells.tags(cell)))
-        if not cell.source.strip() or (blocks and _ONLY_DRAWS.fullmatch(cell.source)):
+    def add_code(self, cell: NotebookNode, described: list[Description], *, answers: bool) -> None:
+        """The cell, and under it the help for each exercise that it checks."""
+        question = len(self.body) if self._question is None else self._question
+        self._add_cell(cell, hide_code=exercises.is_replaced_by_a_box(cell, described))
+        for exercise in described:
+            label = self._label or self._new_label(f"Exercise {exercise['name']}")
+            if not self._label:
+                anchor = raw(f'<div class="anchors" id="{label.id}"></div>')
+                self.body.insert(question, new_markdown_cell(anchor))
+            linked = bool(self._label)
+            self.add_html(exercises.help_for(exercise, label, is_linked=linked, answers=answers))
+        if described:
+            self._label = self._question = None
+
+    def _add_cell(self, cell: NotebookNode, *, hide_code: bool) -> None:
+        tags = _tags(cell)
+        blocks = [] if "remove-output" in tags else self._blocks(cell)
+        if hide_code or not cell.source.strip() or (blocks and _ONLY_DRAWS.fullmatch(cell.source)):
             tags.add("remove-input")
         shown = [new_output("display_data", {"text/html": _for_theme(block)}) for block in blocks]
         metadata = {"tags": sorted(tags)}
         self.body.append(new_code_cell(cell.source, metadata=metadata, outputs=shown))
+
+    def _blocks(self, cell: NotebookNode) -> list[Tag]:
+        blocks = self.markup.blocks(cell)
+        for block in blocks:
+            self.media.take_from(block)
+        return blocks
+
+    def _linked(self, block: Tag) -> Tag:
+        """The block. If it begins with an exercise's number, that becomes a link to itself."""
+        if block.strong and (title := exercises.title_of(block)):
+            self._label = self._new_label(title)
+            block["id"] = self._label.id
+            link = {"class": "exercise-link", "href": f"#{self._label.id}"}
+            block.strong.wrap(Tag(name="a", attrs=link | {"title": "Link to this exercise"}))
+        return block
+
+    def _new_label(self, title: str) -> exercises.Label:
+        id = make_id(title)
+        while id in self._ids:
+            id += "-again"
+        self._ids.add(id)
+        return exercises.Label(title, id)
 
     def _take_title(self, blocks: list[Tag]) -> list[Tag]:
         """The first heading is the title if it is of the first level, even inside other HTML."""
@@ -91,6 +137,7 @@ class Chapter:
         """Sphinx needs one title to a page, and headings that skip no level."""
         if not heading.get_text().strip():
             return self.add_html(heading.decode_contents())
+        self._label = self._question = None
         level = int(heading.name[1])
         self._levels = [*(above for above in self._levels if above < level), level]
         self.add_html(_anchors(heading, heading))
@@ -98,26 +145,38 @@ class Chapter:
         self.body.append(new_markdown_cell(f"{marks} {_as_markdown(heading)}"))
 
 
-def chapter(executed: NotebookNode, markup: Markup, solutions: Mapping[str, str] | None) -> Chapter:
-    """Every cell, whatever its slide type. With no `solutions`, the notebook's own are withheld."""
-    page = Chapter(markup)
+def chapter(
+    executed: NotebookNode,
+    markup: Markup,
+    media: Media,
+    described: exercises.Described,
+    *,
+    answers: bool,
+) -> Chapter:
+    """Every cell, whatever its slide type. Solutions are left out, except with `answers`."""
+    page = Chapter(markup, media)
     set_up = list(_set_up(executed))
     for cell in executed.cells:
         page.add_definitions(markup.definitions(cell))
         if "remove-cell" in cells.tags(cell):
             continue
-        if solutions is None and cells.is_solution(cell):
+        if not answers and cells.is_solution(cell):
             markup.remarks.add("a solution is left out of the book; --answers adds it", cell)
         elif cell.cell_type != "code":
             page.add_prose(cell)
         elif cell not in set_up:
-            page.add_code(cells.without_hints(cell) if solutions is None else cell)
-            if solutions and cell.id in solutions:
-                page.add_html(solutions[cell.id])
+            shown = cell if answers else cells.without_hints(cell)
+            page.add_code(shown, described.get(cell.id, []), answers=answers)
         elif cell is set_up[0]:
             code = from_python("\n\n".join(each.source.strip() for each in set_up))
             page.add_html(f'<details class="set-up"><summary>Set-up</summary>{code}</details>')
     return page
+
+
+def _tags(cell: NotebookNode) -> set[str]:
+    """The tags that the book acts on. A cell with nbgrader's marks counts as a solution."""
+    tags = set(filter(_TAGS.fullmatch, cells.tags(cell)))
+    return tags | {"solution"} if cells.is_solution(cell) else tags
 
 
 def _set_up(notebook: NotebookNode) -> Iterator[NotebookNode]:

@@ -10,13 +10,14 @@ from mclib.course.files import make_folder, write_file
 from mclib.course.ipynb import notebook_bytes
 from mclib.course.publishing import pages
 from mclib.course.publishing.book import folder
-from mclib.course.publishing.book.answers import perform_and_solve, withheld
 from mclib.course.publishing.book.chapter import Chapter, chapter
+from mclib.course.publishing.book.exercises import perform_and_describe, withheld
 from mclib.course.publishing.book.manual import manual
+from mclib.course.publishing.book.media import Media
 from mclib.course.publishing.book.printed import Volume
 from mclib.course.publishing.book.site import build_site
 from mclib.course.publishing.decks import Decks
-from mclib.course.publishing.lesson import load_public, page_names, perform
+from mclib.course.publishing.lesson import load_public, page_names
 from mclib.course.publishing.markup import Markup
 from mclib.course.publishing.proofs import choose_browser
 from mclib.course.running.batch import for_each
@@ -36,6 +37,7 @@ def book(
     pdf: bool,
     title: str = "",
     author: str = "",
+    with_manual: bool = True,
 ) -> None:
     """Build the book in ``out``, which is left as it was unless every step succeeds."""
     sources = load_public(lessons, given)
@@ -56,11 +58,12 @@ def book(
             site / "slides", files, pages.Credits(title, author), pages.libraries(), browser
         )
         try:
-            parts = _chapters(sources, names, decks, out, answers)
+            docs = manual() if with_manual else []
+            parts = _chapters(sources, names, docs, decks, out, answers)
             print("Building the pages and their search index ...", flush=True)
-            build_site(site, parts, credits, answers=answers, pdf=pdf)
+            articles = build_site(site, parts, credits, answers=answers, pdf=pdf)
             if browser:
-                volume = Volume(site, {k: list(v) for k, v in parts.items()}, credits, answers)
+                volume = Volume(site, parts, articles, credits, answers)
                 remarks = [page.markup.remarks for part in parts.values() for page in part.values()]
                 print(f"Trying the formulas{f' and printing {_PDF}' * pdf} ...", flush=True)
                 with ThreadPool(1) as pool:
@@ -78,23 +81,26 @@ def book(
 def _chapters(
     sources: Mapping[Path, Source],
     names: Mapping[Path, str],
+    manual_pages: Sequence[Source],
     decks: Decks,
     out: Path,
     answers: bool,
 ) -> dict[str, dict[str, Chapter]]:
     """Run the notebooks. Their decks, and their copies for download, are written on the way."""
-    docs = {f"manual/{source.path.stem}": source for source in manual()}
+    docs = {f"manual/{source.path.stem}": source for source in manual_pages}
     files = {**decks.files, **{source.path.name: f"{name}.html" for name, source in docs.items()}}
-    copies = decks.folder.with_name("notebooks")
+    site = decks.folder.parent
+    copies = site / "notebooks"
     make_folder(copies)
     make_folder(decks.folder)
     lessons, written = {}, {}
 
     def job(path: Path) -> Path:
         source = sources[path]
-        executed, solutions = perform_and_solve(source) if answers else (perform(source), None)
+        executed, described = perform_and_describe(source)
         written[path] = decks.write(source, executed)
-        lessons[path] = chapter(executed, Markup(path, files, source.remarks, True), solutions)
+        markup = Markup(path, files, source.remarks, True)
+        lessons[path] = chapter(executed, markup, Media(site), described, answers=answers)
         copy = source.notebook if answers else withheld(source.notebook)
         write_file(copies / f"{names[path]}.ipynb", notebook_bytes(copy))
         return out / files[path.name]
@@ -103,10 +109,9 @@ def _chapters(
     if built := [deck for path in sources if (deck := written[path])]:
         write_file(decks.folder / "index.html", pages.index(built, decks.credits))
     above = {name: f"../{page}" for name, page in files.items()}
-    return {
-        "Lessons": {names[path]: lessons[path] for path in sources},
-        "Manual": {
-            name: chapter(source.notebook, Markup(source.path, above, source.remarks, True), {})
-            for name, source in docs.items()
-        },
-    }
+    parts = {"Lessons": {names[path]: lessons[path] for path in sources}}
+    for name, source in docs.items():
+        markup = Markup(source.path, above, source.remarks, True)
+        page = chapter(source.notebook, markup, Media(site, "../"), {}, answers=True)
+        parts.setdefault("Manual", {})[name] = page
+    return parts

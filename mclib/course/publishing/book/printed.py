@@ -2,15 +2,17 @@
 
 import io
 import posixpath
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
 import pypdf
-from bs4 import BeautifulSoup, SoupStrainer, Tag
+from bs4 import BeautifulSoup, Tag
 
 from mclib.course.publishing import handout, pages
+from mclib.course.publishing.book import media
+from mclib.course.publishing.book.back_matter import move_answers_to_the_end
 from mclib.course.publishing.markup import HEADINGS
 from mclib.course.publishing.proofs import proofread
 from mclib.course.publishing.templates import TEMPLATES
@@ -18,7 +20,7 @@ from mclib.course.running.remarks import Remarks
 
 _FOR_THE_SCREEN = (
     ".headerlink, .companions, details.hide > summary, .explorer :is(.views, input), "
-    ".explorer .frames > :not([data-shown])"
+    ".explorer .frames > :not([data-shown]), .attempt, .exercise-help > p"
 )
 
 
@@ -33,15 +35,23 @@ class Printed(NamedTuple):
 
 
 class Volume:
-    """The built pages, which `parts` names, gathered in one file beside the site."""
+    """The `articles` of the pages that `parts` names, gathered in one file beside the site."""
 
     def __init__(
-        self, site: Path, parts: Mapping[str, Sequence[str]], credits: pages.Credits, answers: bool
+        self,
+        site: Path,
+        parts: Mapping[str, Iterable[str]],
+        articles: Mapping[str, Tag],
+        credits: pages.Credits,
+        answers: bool,
     ) -> None:
-        named = [(part, name) for part, names in parts.items() for name in names]
-        keys = {f"{name}.html": f"c{number}" for number, (_, name) in enumerate(named)}
+        files = {f"{name}.html": part for part, names in parts.items() for name in names}
+        keys = {file: f"c{number}" for number, file in enumerate(files)}
+        self._chapters = [
+            _for_paper(articles[file], site, file, part, keys) for file, part in files.items()
+        ]
         self._content: dict[str, object] = {
-            "chapters": [_read(site, f"{name}.html", part, keys) for part, name in named],
+            "chapters": self._chapters,
             "credits": credits,
             "answers": answers,
             "to_print": True,
@@ -62,6 +72,9 @@ class Volume:
             unquote(name.lstrip("/")): 1 + (draft.get_destination_page_number(place) or 0)
             for name, place in draft.named_destinations.items()
         }
+        for chapter in self._chapters:
+            for link in chapter.article.select("a:has(> .page-number)"):
+                link.select(".page-number")[0].string = str(numbers.get(str(link["href"])[1:], ""))
         page = self._write("final", numbers=numbers)
         return handout.print_page(page, browser, "--generate-pdf-document-outline")
 
@@ -73,18 +86,20 @@ class Volume:
         return page
 
 
-def _read(site: Path, file: str, part: str, keys: Mapping[str, str]) -> Printed:
-    only = SoupStrainer("article")
-    soup = BeautifulSoup((site / file).read_text("utf-8"), "html.parser", parse_only=only)
-    article, key = soup.select("article")[0], keys[file]
+def _for_paper(article: Tag, site: Path, file: str, part: str, keys: Mapping[str, str]) -> Printed:
+    key = keys[file]
     for explorer in article.select(".explorer:has(> .screen)"):
         explorer.append(_ends(explorer))
     for unprinted in article.select(_FOR_THE_SCREEN):
         unprinted.extract()
     for fold in article.select("details"):
         fold["open"] = ""
+    for picture in article.select(f'[src^="{media.FOLDER}/"], [src^="../{media.FOLDER}/"]'):
+        picture["src"] = f"{site.name}/{str(picture['src']).removeprefix('../')}"
+        del picture["loading"]
     for anchors in article.select(".anchors[data-cell]"):
         anchors.find_all_next(HEADINGS, limit=1)[0]["data-cell"] = anchors["data-cell"]
+    move_answers_to_the_end(article)
     for named in article.select("[id]:not(svg *)"):
         named["id"] = f"{key}-{named['id']}"
     for link in article.select("a[href]"):

@@ -63,6 +63,16 @@ function steerExplorer(key) {
   explorer.querySelectorAll("button")[key - 1]?.click();
 }
 
+// From an optional slide, or the one before it, go to the next slide that is not optional.
+function skipOptional() {
+  const slides = Reveal.getSlides();
+  let next = Reveal.getIndices().h + 1;
+  const isOptional = (i) => slides[i]?.hasAttribute("data-optional");
+  if (!isOptional(next - 1) && !isOptional(next)) return;
+  while (isOptional(next)) next++;
+  Reveal.slide(next);
+}
+
 // The speaker's window gets the notes' HTML without this page's styles.
 function detach(formula) {
   formula.querySelector("mjx-assistive-mml")?.remove();
@@ -91,6 +101,7 @@ async function present() {
       transition: "none",
       plugins: [RevealNotes],
     });
+    Reveal.addKeyBinding({ keyCode: 88, key: "X", description: "Skip “Going further”" }, skipOptional);
     Reveal.registerKeyboardShortcut("+ , −", "Move the slider");
     Reveal.registerKeyboardShortcut("1 to 9", "Choose a view");
     document.addEventListener("keydown", ({ key, ctrlKey, metaKey, target }) => {
@@ -100,4 +111,4 @@ async function present() {
   }
 }
 
-whenTypeset(present);
+whenTypeset(IN_ONE_FILE, present);

@@ -23,8 +23,11 @@ function bindPunctuation() {
   }
 }
 
+// The settings for a page that has MathJax inside it, as one file that draws SVG.
+const IN_ONE_FILE = { svg: { fontCache: "local" }, options: { enableMenu: false } };
+
 // Typesets the page by calling `typeset`, and once it has also loaded calls `arrange`.
-function whenTypeset(arrange, typeset = () => MathJax.startup.defaultPageReady()) {
+function whenTypeset(settings, arrange, typeset = () => MathJax.startup.defaultPageReady()) {
   const loaded = new Promise((resolve) => window.addEventListener("load", resolve));
   async function pageReady() {
     await typeset();
@@ -33,25 +36,29 @@ function whenTypeset(arrange, typeset = () => MathJax.startup.defaultPageReady()
     for (const error of document.querySelectorAll("[data-mjx-error]")) {
       report(`a formula cannot be typeset: ${error.dataset.mjxError}`, error);
     }
+    for (const reference of document.querySelectorAll('mjx-container a[*|href="#"]')) {
+      report("a reference to an equation shows ???, as no numbered equation here has its label", reference);
+    }
     await arrange();
     document.body.dataset.report = JSON.stringify(faults);
     document.body.classList.add("ready");
   }
   function ready() {
-    // \require may name only what is in this one file: anything else would be fetched.
+    // \require may name only what MathJax has loaded already: anything else would be fetched.
     const { allow } = MathJax.config.tex.require;
     for (const name of MathJax._.input.tex.AllPackages.AllPackages) allow[name] = true;
     Object.assign(allow, { noerrors: false, noundefined: false });
     MathJax.startup.defaultReady();
   }
   window.MathJax = {
+    ...settings,
     tex: {
       inlineMath: [["$", "$"], ["\\(", "\\)"]],
+      tags: "ams", // as in LaTeX, equation and align are numbered, and $$ is not
       packages: { "[-]": ["noerrors", "noundefined"] }, // they would hide a mistake in a formula
       require: { defaultAllow: false, allow: { physics: true, colorv2: true } },
     },
-    svg: { fontCache: "local" },
-    options: { enableMenu: false, ignoreHtmlClass: "mathjax_ignore|tex2jax_ignore" },
+    options: { ...settings.options, ignoreHtmlClass: "mathjax_ignore|tex2jax_ignore" },
     startup: { ready, pageReady },
   };
 }

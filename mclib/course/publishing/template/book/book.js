@@ -2,12 +2,17 @@
 
 {% include "explorer.js" %}
 
+{% include "book/attempts.js" %}
+
 // A formula that is too wide shrinks a little, and then scrolls. The keyboard must be able to
 // reach whatever scrolls.
 function fitWidths() {
-  for (const svg of document.querySelectorAll("mjx-container[display] > svg[width$=ex]")) {
-    svg.style.minWidth = `${0.7 * parseFloat(svg.getAttribute("width"))}ex`;
-  }
+  const formulas = [...document.querySelectorAll("mjx-container[display] > mjx-math")];
+  formulas.forEach((formula) => (formula.style.fontSize = ""));
+  const scales = formulas.map(({ parentElement: box }) => box.clientWidth / box.scrollWidth);
+  formulas.forEach((formula, i) => {
+    if (scales[i] < 1) formula.style.fontSize = `${Math.max(70, 99 * scales[i])}%`;
+  });
   const scrolling = "mjx-container[display], pre, div.output, .pst-scrollable-table-container";
   for (const part of document.querySelectorAll(scrolling)) {
     if (part.scrollWidth > part.clientWidth) part.tabIndex = 0;
@@ -16,6 +21,7 @@ function fitWidths() {
 
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll(".explorer").forEach((explorer) => connectExplorer(explorer));
+  document.querySelectorAll(".attempt").forEach(connectAttempt);
   for (const cell of document.querySelectorAll("td")) {
     cell.classList.toggle("wordy", cell.textContent.length > 120);
   }
@@ -26,9 +32,6 @@ document.addEventListener("DOMContentLoaded", () => {
 });
 document.addEventListener("toggle", fitWidths, true);
 window.addEventListener("resize", fitWidths);
-window.addEventListener("beforeprint", () => {
-  document.querySelectorAll("details").forEach((fold) => (fold.open = true));
-});
 
 // Another lesson's title may use macros that this page lacks. Its TeX is then the better sight.
 async function typeset() {
@@ -38,4 +41,11 @@ async function typeset() {
   }
 }
 
-whenTypeset(fitWidths, typeset);
+whenTypeset(
+  {
+    loader: { load: ["input/tex-full", "output/chtml", "a11y/assistive-mml"] },
+    chtml: { matchFontHeight: false, scale: 1.13 }, // the text in a closed fold cannot be measured
+  },
+  fitWidths,
+  typeset,
+);
