@@ -17,8 +17,9 @@ from tests.course.samples import code, explorer, parameters, png, save, text
 
 TITLE, AUTHOR = '</title><b>R&D</b> "at" $5 or $6 \\(x\\) *a*', "O'Neil <o@n> & \\Co"
 EXERCISE = """import mclib as mc
-from mclib.exercises import Exercise, Number
-Exercise("half", Number(), answer=0.5, reasoning="By `symmetry`.", hints=["Look."]);"""
+from mclib.exercises import Exercise, Mistake, Number
+hints, mistakes = ["Look at $1 and $2.", "Halve it."], [Mistake("That is `1 < 2`.", 2)]
+Exercise("half", Number(), 0.5, "By `symmetry`.", hints, mistakes);"""
 PHONE = {"width": 390, "height": 800}
 
 
@@ -37,11 +38,16 @@ def built(chromium, tmp_path_factory):
         text("## Zebras in $\\R$ for \\$5 or \\$6\n\n$$" + "x + " * 40 + "y$$", "skip"),
         explorer("slide"),
         code(f"display({figure}, metadata={{'alt': 'A red field'}}, raw=True)", "slide"),
-        code(EXERCISE, "skip"),
-        text("What is half?", "skip", "exercise"),
+        code(EXERCISE, "skip", "remove-input"),
+        text("**Exercise 7.1.** What is half?", "skip", "exercise"),
         code('answer = ...\nmc.check("half", answer)', "skip", "exercise"),
         text("Why $x$?\n\n<details><summary>Answer</summary>\n\nBecause.\n\n</details>", "notes"),
         code("print('long ' * 60 + 'endofline'.upper())", "skip"),
+        text("<details><summary>Proof</summary>Obvious.</details>", "skip"),
+        code("print('MODELANSWER')", "skip", "solution"),
+        text(r"By \eqref{last}, \begin{equation} a = b \label{last} \end{equation}", "skip"),
+        text("## Far below\n\n" + "Zebra filler.\n\n" * 150 + "LASTWORD", "skip"),
+        explorer("skip", red=7),
     )
     row = "|" + " unbreakable |" * 14
     second = save(
@@ -95,21 +101,67 @@ def test_title_and_author_are_text_and_search_finds_a_section(book, page):
     page.get_by_role("searchbox").fill("zebra")
     page.keyboard.press("Enter")
     page.wait_for_url("**/search.html*")
-    assert page.title() == f"Search - {TITLE}"
-    page.locator("#search-results a", has_text="First").first.click()
-    expect(page.locator("h2")).to_contain_text("for $5 or $6", timeout=PATIENCE)
+    assert page.title() == f"Search · {TITLE}"
+    results = page.locator("#search-results a")
+    expect(results).to_contain_text(["Zebras in", "Far below"])  # a heading counts for more
+    results.last.click()
+    expect(page.get_by_role("heading", name="Far below")).to_be_in_viewport(timeout=PATIENCE)
     assert faults == []
+
+
+def test_an_exercise_can_be_linked_to_answered_and_helped_with(book, page):
+    faults = open_page(page, book / "index_.html", book)
+    page.get_by_role("link", name="Exercise 7.1").click()
+    assert page.url.endswith("#exercise-7-1")
+    box = page.get_by_role("textbox", name="Your answer to Exercise 7.1")
+    for typed, verdict in [("2", "Not yet. That is 1 < 2."), ("1/2", "Passed.")]:
+        box.fill(typed)
+        expect(page.locator("output")).to_be_empty()
+        box.press("Enter")
+        expect(page.locator("output")).to_contain_text(verdict)
+    expect(page.get_by_text("Hint 2 of 2")).to_be_hidden()
+    page.get_by_text("Hint 1 of 2").click()
+    expect(page.get_by_text("Look at $1 and $2.")).to_be_visible()
+    page.get_by_text("Hint 2 of 2").click()
+    expect(page.get_by_text("Halve it.")).to_be_visible()
+    assert faults == []
+
+
+def test_code_is_copied_by_its_button(book, page):
+    open_page(page, book / "index_.html", book)
+    page.locator(".highlight", has_text="MODELANSWER").get_by_role("button").click()
+    box = page.get_by_role("textbox", name="Your answer")
+    box.press("ControlOrMeta+v")
+    expect(box).to_have_value("print('MODELANSWER')")
+
+
+def test_frames_are_fetched_after_the_formulas_are_typeset_and_only_when_near(book, page):
+    page.add_init_script(
+        """window.early = [];
+        const note = () => document.body.matches(".ready") || early.push("a frame");
+        document.addEventListener("load", (e) => e.target.closest?.(".screen") && note(), true);"""
+    )
+    open_page(page, book / "index_.html", book)
+    near, far = page.locator(".explorer").all()
+    loaded = "(part) => [...part.querySelectorAll('img')].map((image) => image.naturalWidth > 0)"
+    page.wait_for_function(f"(part) => ({loaded})(part).every(Boolean)", arg=near.element_handle())
+    assert page.evaluate("early") == [] and not any(far.evaluate(loaded))
+    height = far.bounding_box()["height"]
+    far.scroll_into_view_if_needed()
+    page.wait_for_function(f"(part) => ({loaded})(part).every(Boolean)", arg=far.element_handle())
+    assert far.bounding_box()["height"] == pytest.approx(height, abs=1)
 
 
 def test_a_lesson_has_its_figures_views_folds_and_solutions(book, page):
     faults = open_page(page, book / "index_.html", book)
     expect(page.locator("[data-mjx-error]")).to_have_count(0)
     expect(page.locator("h2 mjx-container")).to_have_count(1)
-    expect(page.locator("p > span:has(mjx-container)")).to_have_css("white-space", "nowrap")
+    expect(page.locator("p > span:has(mjx-container)").first).to_have_css("white-space", "nowrap")
     expect(page.get_by_role("img", name="A red field")).to_be_visible()
-    page.get_by_role("button", name="By Other").click()
-    page.get_by_role("slider").press("End")
-    expect(page.locator(".mc-readout:visible")).to_contain_text("Other 2")
+    assert "(1)" in page.locator("mjx-assistive-mml:has([href*='last'])").text_content()
+    page.get_by_role("button", name="By Other").first.click()
+    page.get_by_role("slider").first.press("End")
+    expect(page.locator(".mc-readout:visible").first).to_contain_text("Other 2")
     expect(page.locator("article")).not_to_contain_text("Not attempted")
     for summary, words in [("Set-up", "SEED"), ("Answer", "Because"), ("Worked", "By symmetry")]:
         fold = page.locator("details", has_text=words)
@@ -142,7 +194,7 @@ def test_both_themes_have_no_serious_fault_of_access(book, page, theme, ink):
     page.locator(".theme-switch-button").click()
     page.locator(f".theme-change-button[data-mode={theme}]").click()
     page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
-    colour = page.locator(".readouts").evaluate("part => getComputedStyle(part).color")
+    colour = page.locator(".readouts").first.evaluate("part => getComputedStyle(part).color")
     assert int(re.search(r"\d+", colour)[0]) in ink
     page.mouse.move(0, 400)
     expect(page.get_by_role("tooltip")).to_have_count(0)
@@ -160,3 +212,22 @@ def test_the_pdf_has_a_title_page_true_contents_and_nothing_clipped(book):
         assert words in whole
     assert "Frame 2" not in whole
     assert b"file:" not in (book / "book.pdf").read_bytes()
+    assert sum(len(page.images) for page in pypdf.PdfReader(book / "book.pdf").pages) > 6
+
+
+def test_the_pdf_has_hints_and_answers_at_the_end_of_the_chapter_on_the_pages_it_names(book):
+    pages = [" ".join(p.extract_text().split()) for p in pypdf.PdfReader(book / "book.pdf").pages]
+    whole = " ".join(pages)
+    order = [
+        "Obvious",
+        "LASTWORD",
+        "Look at $1",
+        "Halve it",
+        "By symmetry",
+        "Because",
+        "MODELANSWER",
+    ]
+    assert sorted([*order, "LASTCOLUMN"], key=whole.index) == [*order, "LASTCOLUMN"]
+    for pointer, words in [("hints are", "Look"), ("solution is", "symmetry"), ("1 is", "Because")]:
+        assert words in pages[int(re.search(rf"{pointer} on page (\d+)", whole)[1]) - 1]
+    assert "What is half" in pages[int(re.search(r"7.1 from page (\d+)", whole)[1]) - 1]

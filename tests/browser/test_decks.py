@@ -10,6 +10,10 @@ import pytest
 
 from mclib.course.ipynb import read_notebook
 from mclib.course.lessons import lesson_paths
+from mclib.course.student.editions import exercises_of
+from mclib.exercises import Number
+from mclib.exercises.progress import course_numbers
+from mclib.exercises.registry import everything
 from mclib.explorers.frame.projection import POINTS, WIDTH
 from tests.browser.driving import (
     broken_links,
@@ -88,13 +92,19 @@ def test_deck(lesson, decks, page):
     explorers = str(shown).count("Run this cell to use the controls.")
     assert page.locator(".explorer").count() == explorers
     assert page.locator("aside.notes").count() > 0
+    text = "".join(cell.source for cell in shown)
+    for word, place in [("Predict", ".content"), ("Explain", ".notes")]:
+        answered = f"section:has({place} strong:text-is('{word}.')):has(.notes [data-fold])"
+        assert page.locator(answered).count() == text.count(f"**{word}.**")
+    endings = page.locator("section:has(.ending) .heading").all_text_contents()
+    assert endings == re.findall(r"Summary of part \d", text)
     assert deck.stat().st_size < 8e6
 
 
 def test_the_index_leads_to_every_deck(decks, page):
     page.goto((decks / "index.html").as_uri())
     links = [link.get_attribute("href") for link in page.get_by_role("link").all()]
-    assert links == [f"{lesson.stem}.html" for lesson in lesson_paths()]
+    assert [link for link in links if "#" not in link] == [f"{p.stem}.html" for p in lesson_paths()]
 
 
 def test_a_deck_has_no_serious_fault_of_access(decks, page):
@@ -110,11 +120,34 @@ def test_chapter(lesson, book):
     content = (book / f"{lesson.stem}.html").read_text("utf-8")
     cells = str(read_notebook(lesson).cells)
     assert content.count('class="explorer"') == cells.count("Run this cell to use the controls.")
-    assert content.count("<summary>") == cells.count("<summary>") + ("'parameters'" in cells)
+    names = [name for cell in read_notebook(lesson).cells for name in exercises_of(cell)]
+    exercises = [everything()[name] for name in names]
+    folds = cells.count("<summary>") + ("'parameters'" in cells)
+    assert content.count("<summary>") == folds + sum(len(each.hints) for each in exercises)
+    assert content.count('<form class="attempt') == sum(type(e.judge) is Number for e in exercises)
+    links = re.findall(r'id="exercise-(\d+)-(\d+)"', content)
+    assert list(map(".".join, links)) == [course_numbers()[name] for name in names]
+    assert len(content.encode()) < 600_000
     assert content.count("<h1") == 1
     assert all(len(alt) > 30 for alt in re.findall(r'<img alt="([^"]*)" class="picture', content))
     assert re.search(r"Not attempted|Worked solution|Press <em>New sample", content) is None
     assert read_notebook(book / "notebooks" / lesson.name) == read_notebook(lesson)
+
+
+def test_a_search_leads_first_to_the_section_that_is_meant(book, page):
+    faults = open_page(page, book / "search.html", book)
+    for query, place in {
+        "Exercise 4.3": "04_importance_sampling.html#exercise-4-3",
+        "13.2": "13_markov_chains.html#exercise-13-2",
+        "standard error": "01_integration.html#the-standard-error",
+        "the effective sample size": "04_importance_sampling.html#the-effective-sample-size",
+    }.items():
+        assert page.evaluate("(query) => search(query, ' ')[0].url", query) == place
+    urls = "([query, ending]) => search(query, ending).map((result) => result.url)"
+    british = page.evaluate(urls, ["self-normalised", " "])
+    assert british and british == page.evaluate(urls, ["Self normalized", " "])
+    assert page.evaluate(urls, ["antithe", " "]) == [] != page.evaluate(urls, ["antithe", ""])
+    assert page.evaluate(urls, ["$ (", " "]) == faults == []
 
 
 def test_every_link_of_the_book_leads_somewhere(book):

@@ -21,12 +21,12 @@ def built(chromium, tmp_path_factory):
     source = save(
         folder / "leçon 1.ipynb",
         text("# Title\n\nFrom \\$5 to \\$6, $\\begin{aligned}a&<b\\end{aligned}$", "slide"),
-        text("Say $x^2$ aloud.", "notes"),
+        text("<details><summary>Answer</summary>\n\nSay $x^2$ aloud.\n\n</details>", "notes"),
         text("## Explorer", "slide"),
         explorer("-"),
         text("## Tall\n\n" + "A line.\n\n" * 15, "slide"),
         text("The last line.", "fragment"),
-        text("## Wrong\n\n$\\nosuchmacro$", "slide"),
+        text("## Wrong\n\n$\\nosuchmacro$ $\\eqref{nowhere}$", "slide"),
         text("## Bare", "slide"),
         text(r"$\newcommand{\R}{\mathbb R} \require{cancel} \require{physics}$", "skip"),
         text("## Macros\n\n" + r"$\R \cancel{x} \dv{x}$", "slide"),
@@ -50,6 +50,7 @@ def test_the_build_names_what_shrinks_or_cannot_be_typeset(built):
     assert [line.removeprefix("leçon 1.ipynb: ") for line in lines] == [
         "cells 5, 6: too much for one slide, so it is scaled to N%",
         r"cell 7: a formula cannot be typeset: Undefined control sequence \nosuchmacro",
+        "cell 7: a reference to an equation shows ???, as no numbered equation here has its label",
         "cell 11: a formula cannot be typeset: "
         'Extension "[tex]/nosuchpackage" is not allowed to be loaded',
         "cell 13: a figure is shrunk to N% to fit its slide",
@@ -187,3 +188,33 @@ def test_a_handout_is_replaced_but_another_pdf_is_kept(deck, tmp_path, capsys):
     pdf.write_bytes(deck.with_suffix(".pdf").read_bytes())
     assert main([*command, str(tmp_path)]) == 0
     assert len(pypdf.PdfReader(pdf).pages) == 1
+
+
+def test_a_lesson_shows_where_its_lectures_end_and_one_key_skips_what_is_optional(page, tmp_path):
+    headings = ["# A", "## Part 1", "### B", "## Part 2", "## Going further", "### C"]
+    cells = [text(f"{heading}\n\nWords.", "slide") for heading in headings]
+    assert main(["slides", str(save(tmp_path / "a.ipynb", *cells)), "--out", str(tmp_path)]) == 0
+    faults = open_page(page, tmp_path / "a.html", tmp_path)
+    ends = page.locator("section:has(.ending)")
+    expect(ends.locator(".heading")).to_have_text(["B", "Part 2"])
+    expect(ends.locator(".ending")).to_have_text(["End of lecture 1", "End of lecture 2"])
+    heading = page.locator("section.present .heading")
+    for start, end in [(2, "B"), (3, "End of the lesson"), (5, "End of the lesson")]:
+        page.evaluate(f"Reveal.slide({start})")
+        page.keyboard.press("x")
+        expect(heading).to_have_text(end)
+
+    page.goto((tmp_path / "index.html").as_uri())
+    page.get_by_role("link", name="Lecture 2").click()
+    expect(heading).to_have_text("Part 2", timeout=PATIENCE)
+    page.wait_for_selector("body.ready", state="attached")
+    with page.expect_popup() as opened:
+        page.keyboard.press("s")
+    now = opened.value.frame_locator("#current-slide iframe")
+    expect(now.locator("body.ready section.present h2")).to_have_text("Part 2", timeout=PATIENCE)
+    opened.value.wait_for_timeout(
+        1000
+    )  # reveal.js waits half a second before it moves the audience
+    opened.value.keyboard.press("x")
+    expect(heading).to_have_text("End of the lesson", timeout=PATIENCE)
+    assert faults == []

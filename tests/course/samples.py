@@ -45,14 +45,14 @@ def png(red):
     return base64.b64encode(buffer.getvalue()).decode()
 
 
-def _view(name, count, background):
+def _view(name, count, background, red):
     warning = '<div class="mc-warning">Few hits.</div>'
     frames = [
         {
             "value": f"{10**k}",
             "fixed": [["Colour", name.lower()]],
             "background": background,
-            "overlay": png(50 * k),
+            "overlay": png(50 * k + red),
             "readout": f'<div class="mc-readout"><div>{name} {k}</div>{warning * (k % 4)}</div>',
         }
         for k in range(count)
@@ -60,10 +60,11 @@ def _view(name, count, background):
     return {"label": f"By {name}", "swept": f"{name}s", "start": 1, "frames": frames}
 
 
-def explorer(kind=None):
+def explorer(kind=None, red=0):
     """A cell that shows an explorer of two views, and needs no import to do it."""
-    views = [_view("Frame", 5, 0), _view("Other", 3, 1)]
-    frames = {"alt": "Red", "width": 1160, "backgrounds": [png(0), png(9)], "views": views}
+    views = [_view("Frame", 5, 0, red), _view("Other", 3, 1, red)]
+    backgrounds = [png(red), png(red + 9)]
+    frames = {"alt": "Red", "width": 1160, "backgrounds": backgrounds, "views": views}
     return code(
         f"display({ {'application/vnd.mclib.frames+json': frames} }, raw=True)",
         kind,

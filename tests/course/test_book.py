@@ -1,5 +1,6 @@
 """What reaches a chapter of the book, and what becomes of the folder that it is built in."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -9,22 +10,26 @@ import yaml
 from mclib.course.cli import parse
 from mclib.course.errors import CourseError
 from mclib.course.publishing.book import folder
-from mclib.course.publishing.book.answers import withheld
 from mclib.course.publishing.book.chapter import chapter
+from mclib.course.publishing.book.exercises import withheld
+from mclib.course.publishing.book.media import Media
 from mclib.course.publishing.lesson import page_names
 from mclib.course.publishing.markup import Markup
 from mclib.course.running.remarks import Remarks
+from mclib.exercises.description import describe
+from mclib.exercises.progress import checked_in
 from mclib.exercises.verdict import Note
-from tests.course.samples import code, notebook, parameters, save, text
+from tests.course.samples import code, notebook, parameters, png, save, text
 from tools.environments import ROOT
 
 PAGES = {"b c.ipynb": "b c.html", "api.md": "manual/api.html"}
 
 
-def page_of(*cells, solutions=None):
+def page_of(*cells, answers=False):
     path, content = Path("my_notes.ipynb"), notebook(*cells)
     markup = Markup(path, PAGES, Remarks(path, content), in_book=True)
-    return chapter(content, markup, solutions).notebook().cells
+    described = {cell.id: list(describe(checked_in(cell.source)).values()) for cell in cells}
+    return chapter(content, markup, Media(Path()), described, answers=answers).notebook().cells
 
 
 def headings(*cells):
@@ -70,9 +75,54 @@ def test_the_set_up_is_one_fold_and_only_a_bare_figure_hides_its_code():
     ],
 )
 def test_a_solution_is_on_the_page_only_with_answers_and_is_cut_from_the_download(cell):
-    assert "SECRET" in str(page_of(cell, solutions={}))
+    assert "SECRET" in str(page_of(cell, answers=True))
     assert "SECRET" not in str(page_of(cell))
     assert "SECRET" not in str(withheld(notebook(cell)))
+
+
+def test_each_exercise_has_its_own_link_where_its_question_starts():
+    page = page_of(
+        text("## Heading\n\n**Exercise 4.2 (easy).** First.", "skip", "exercise"),
+        code("print('given')"),
+        code('answer = ...\n\nmc.check("4.2", answer)', "skip", "exercise"),
+        text("**Exercise 4.2.** Second, with the same number and no check."),
+        text("## Next"),
+        text("Third, with no number.", "skip", "exercise"),
+        code('mc.check("04_importance", importance)'),
+    )
+    html = "".join(cell.source for cell in page)
+    found = re.findall(r'(?:id|href)="(#?exercise[^"]*)"|(First|Second|Third|Hint 1)', html)
+    assert ["".join(each) for each in found] == [
+        *("exercise-4-2", "#exercise-4-2", "First", "Hint 1"),
+        *("exercise-4-2-again", "#exercise-4-2-again", "Second"),
+        *("exercise-04-importance", "Third", "Hint 1", "#exercise-04-importance"),
+    ]
+    assert html.count("<form") == 1 and "Worked solution" not in html
+    hidden = ["remove-input" in cell.metadata.tags for cell in page if cell.cell_type == "code"]
+    assert hidden == [False, True, False]
+
+
+def test_pictures_become_files_and_one_that_is_withheld_leaves_none():
+    page = page_of(
+        code("a", shows={"image/png": png(1)}),
+        code("b", None, "solution", shows={"image/png": png(2)}),
+        code("c", None, "remove-output", shows={"image/png": png(3)}),
+    )
+    (file,) = Path("media").iterdir()
+    shown = page[3].outputs[0].data["text/html"]
+    assert f'loading="lazy" src="media/{file.name}" style="aspect-ratio: 1160 / 420;"' in shown
+
+
+@pytest.mark.slow
+def test_a_book_without_the_manual_has_no_trace_of_it(mclib, capsys):
+    cells = text("# A\n\n[The API](../docs/api.md)"), code("check = print\ncheck('unknown')")
+    mclib("book", save(Path("a.ipynb"), *cells), "--no-manual")
+    assert not Path("book/manual").exists()
+    for file in ("index.html", "a.html", "searchindex.js"):
+        assert "manual/" not in Path("book", file).read_text("utf-8")
+    said = capsys.readouterr().err
+    assert "cell 1: a link to ../docs/api.md is left as plain text" in said
+    assert "cell 2: it checks an exercise that is not known" in said
 
 
 def test_no_two_pages_share_a_name():

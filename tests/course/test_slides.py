@@ -1,5 +1,6 @@
 """What reaches a deck, and the files that ``mclib slides`` writes."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from nbformat.v4 import new_code_cell, new_output, new_raw_cell
 
 from mclib.course.errors import CourseError
 from mclib.course.publishing import pages
+from mclib.course.publishing.lectures import mark_lectures
 from mclib.course.publishing.markup import Markup
 from mclib.course.publishing.outline import outline
 from mclib.course.running.remarks import Remarks
@@ -72,6 +74,39 @@ def test_an_explorer_has_a_slide_to_itself():
     ) == [("A", ["Predict."], ""), ("A", ["E"], "Explain."), ("A", ["after"], ""), ("B", ["E"], "")]
 
 
+def test_the_notes_of_predict_and_of_explain_both_have_the_answer():
+    def explain(answer):
+        return text(
+            f"**Explain.** Why?\n\n<details><summary>A</summary>{answer}</details>", "notes"
+        )
+
+    found = summary(
+        text("# A\n\n**Predict.** Which?", "slide"),
+        text("<details><summary>Aside</summary>no</details>", "notes"),
+        text("## B", "slide"),
+        explain("one"),
+        text("## C", "slide"),
+        explain("two"),
+        text("## D\n\n**Predict.** And now?", "slide"),
+        explain("three"),
+    )
+    answers = [re.findall("one|two|three", notes) for _, _, notes in found]
+    assert answers == [["one"], ["one"], ["two"], ["three"]]
+
+
+def test_lectures_and_optional_slides_follow_the_headings():
+    def marks(*headings):
+        slides = slides_of(*(text(heading, "slide") for heading in headings))
+        mark_lectures(slides)
+        return ["optional" if slide.is_optional else slide.lecture for slide in slides]
+
+    lesson = ["# A", "## Part 1. B", "### C", "more", "## Part 2", "## Going further", "### D"]
+    assert marks(*lesson) == [0, 1, 1, 1, 2, "optional", "optional", 0]  # and a closing slide
+    assert marks(*lesson, "## E") == marks(*lesson)
+    assert marks("# Part 1", "## Going further", "## B") == [1, "optional", 1]
+    assert marks("# Particles", "## Partial sums") == [0, 0]
+
+
 def test_without_slide_types_headings_and_full_slides_start_new_ones():
     paragraph = "word " * 100
     found = summary(text("# A\none\n## B\ntwo"), code("x", shows="three"), text("## C"))
@@ -91,7 +126,7 @@ def test_without_slide_types_headings_and_full_slides_start_new_ones():
         code("print(mc.hint('a'))", shows="SECRET"),
         code("solution('a')", shows={"text/html": Note("Solution.", "SECRET")._repr_html_()}),
         text("Why?\n\n<details><summary>Answer</summary>\n\n## SECRET\n\nSECRET\n\n</details>"),
-        text("<details>\n\nSECRET\n\n</details>", "notes"),
+        text("<details>\n\nSECRET\n\n</details>", "notes", "solution"),
         text("Why? <!-- SECRET -->", "fragment"),
         code("SECRET = 1", "fragment", shows="1"),
     ],

@@ -12,9 +12,7 @@ from mclib.course.publishing.markup import HEADINGS, Markup
 
 _LINES_PER_SLIDE = 14
 _CHARACTERS_PER_LINE = 85
-_BORROWED = (
-    "<p><em>The answer to Predict is in this explanation, which follows the explorer.</em></p>"
-)
+_BORROWED = "<p><em>For Predict, from the Explain question that follows:</em></p>"
 
 
 @dataclass

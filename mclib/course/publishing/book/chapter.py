@@ -176,7 +176,8 @@ def chapter(
 def _tags(cell: NotebookNode) -> set[str]:
     """The tags that the book acts on. A cell with nbgrader's marks counts as a solution."""
     tags = set(filter(_TAGS.fullmatch, cells.tags(cell)))
-    return tags | {"solution"} if cells.is_solution(cell) else tags
+    is_a_page = cell.cell_type == "markdown" and cell.source.startswith("# ")  # as in the manual
+    return tags | {"solution"} if cells.is_solution(cell) and not is_a_page else tags
 
 
 def _set_up(notebook: NotebookNode) -> Iterator[NotebookNode]:

@@ -10,7 +10,8 @@ from bs4 import Tag
 from mclib.course.publishing.book.exercises import title_of
 from mclib.course.publishing.markup import HEADINGS
 
-_NOT_SEARCHED = ("companions", "set-up", "cell_output", "exercise-help")
+# These are the names of elements, and of classes.
+_NOT_SEARCHED = {"section", "thead", "companions", "set-up", "cell_output", "exercise-help"}
 _PASSAGES = ["p", "li", "tr", "pre"]
 
 
@@ -45,7 +46,7 @@ def _passages(parent: Tag) -> Iterator[Tag]:
     for part in parent.find_all(recursive=False):
         if part.name in _PASSAGES:
             yield part
-        elif part.name != "section" and not {*part.get_attribute_list("class")} & {*_NOT_SEARCHED}:
+        elif _NOT_SEARCHED.isdisjoint([part.name, *part.get_attribute_list("class")]):
             yield from _passages(part)
 
 

@@ -1,5 +1,6 @@
 // MathJax's settings for the decks and the book, and the report that proofs.py reads from a page.
 
+const UNKNOWN_LABEL = "a reference to an equation shows ???, as no numbered equation here has its label";
 const faults = [];
 
 // Records a fault in the cells that these elements came from.
@@ -36,8 +37,9 @@ function whenTypeset(settings, arrange, typeset = () => MathJax.startup.defaultP
     for (const error of document.querySelectorAll("[data-mjx-error]")) {
       report(`a formula cannot be typeset: ${error.dataset.mjxError}`, error);
     }
-    for (const reference of document.querySelectorAll('mjx-container a[*|href="#"]')) {
-      report("a reference to an equation shows ???, as no numbered equation here has its label", reference);
+    for (const link of document.querySelectorAll("mjx-container a")) {
+      link.setAttribute("tabindex", -1); // a screen reader is given MathML in place of this copy
+      if (link.matches('[*|href="#"]')) report(UNKNOWN_LABEL, link);
     }
     await arrange();
     document.body.dataset.report = JSON.stringify(faults);

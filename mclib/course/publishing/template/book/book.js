@@ -33,9 +33,26 @@ document.addEventListener("DOMContentLoaded", () => {
 document.addEventListener("toggle", fitWidths, true);
 window.addEventListener("resize", fitWidths);
 
-// Another lesson's title may use macros that this page lacks. Its TeX is then the better sight.
+// A whole lesson takes over a second to typeset, so the formulas near the screen are shown first.
+// That cannot be done on a page with macros or numbered equations, which must be taken in order.
+async function typesetNearby() {
+  const numbered = /\\(label|begin\{(equation|multline|gather|eqnarray|\w*align(at)?)\})/;
+  const main = document.querySelector(".bd-main");
+  if (main.querySelector("div[hidden][data-cell]") || numbered.test(main.textContent)) return;
+  const nearby = [...main.querySelectorAll(".prose, section > :is(h1, h2, h3, h4)")].filter((part) => {
+    const { top, bottom } = part.getBoundingClientRect();
+    return bottom > 0 && top < 2 * innerHeight;
+  });
+  if (nearby.length) await MathJax.typesetPromise(nearby);
+  await new Promise((resolve) => setTimeout(resolve, 20)); // the browser now asks for the fonts
+  await document.fonts.ready;
+  await new Promise((resolve) => setTimeout(resolve, 20)); // and now draws with them
+}
+
 async function typeset() {
+  await typesetNearby();
   await MathJax.typesetPromise([".bd-main", ".bd-links"]);
+  // A link's text may use macros that this page lacks. Its TeX is then the better sight.
   for (const { typesetRoot: formula, math } of MathJax.startup.document.math) {
     if (formula.closest("a") && formula.querySelector("[data-mjx-error]")) formula.replaceWith(math);
   }

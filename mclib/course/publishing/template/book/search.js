@@ -31,13 +31,15 @@ function search(query, ending) {
     const [title, passages] = [stemmed(place.title), place.passages.map(stemmed)];
     if (!words.length || count(title + passages.join("")) < words.length) return null;
     const fits = passages.map((text) => count(text) + words.length * text.includes(phrase));
+    const passage = place.passages[fits.indexOf(Math.max(...fits))] ?? "";
     const score =
       title.includes(phrase) * (10 + (20 * phrase.length) / title.length) +
       place.terms.some((term) => stemmed(term) === phrase) * 20 + // where it is defined, in bold
       (5 * count(title)) / words.length +
       Math.min(passages.filter((text) => text.includes(phrase)).length, 4) +
       Math.max(0, ...fits) / words.length;
-    return { ...place, words, score, passage: place.passages[fits.indexOf(Math.max(...fits))] ?? "" };
+    const weight = place.url.startsWith("manual/") ? 0.6 : 1; // most readers want the lessons
+    return { ...place, words, score: weight * score, passage };
   });
   return results.filter(Boolean).sort((a, b) => b.score - a.score);
 }
