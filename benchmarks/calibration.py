@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the truth, and how often a wrong one goes unwarned.
 
-Run `python -m benchmarks.calibration`. It prints the tables of docs/diagnostics.md, marks each
+Run `python -m benchmarks.calibration`. It prints the tables of docs/calibration.md, marks each
 missed target with an exclamation mark, and exits with status 1 if there is one.
 """
 

@@ -28,7 +28,7 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Choose the tests for --quick, as docs/commands.md describes."""
+    """Choose the tests for --quick, as docs/maintaining.md describes."""
     if not config.getoption("--quick"):
         return
     cases, kept, left_out = Counter(), [], []

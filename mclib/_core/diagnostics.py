@@ -2,8 +2,8 @@
 
 An interval value ± t × stderr rests on two things: that the estimate is close to normal, and
 that the sample has seen the spread of its terms. Each function here looks for one way in which
-that fails, and returns a list of sentences, empty if it found nothing. docs/diagnostics.md says
-how well they work and what none of them can see.
+that fails, and returns a list of sentences, empty if it found nothing. docs/calibration.md says
+how well they work, and docs/diagnostics.md what none of them can see.
 """
 
 import math
@@ -20,7 +20,9 @@ FEW_HITS = 10  # the usual rule for when a binomial count is close to normal
 FEW_CARRIERS = 5  # see `Tally.carriers`; under this, the variance is unreliable whatever the tail
 # Pairs (k, m): a tail is heavy if its Pareto index is over k and there are under m carriers.
 # The variance is infinite from k = 0.5, but the runs that miss the truth are those that drew no
-# extreme term, and they underestimate the index.
+# extreme term, and they underestimate the index. These limits also flag some skewed but harmless
+# terms. The best other limits that a search found cut such false alarms by only a tenth, and left
+# no margin on the hard problems.
 HEAVY_TAILS = ((0.55, 100), (0.4, 25), (0.3, 10))
 FEW_WEIGHTS = 50  # an effective sample size under this, and under n/5, counts as collapsed
 # Standard errors allowed between a control's sample mean and its stated mean. A normal error

@@ -1,5 +1,8 @@
 """Finding lessons, ``mclib init``, and what ``mclib lab`` hands to JupyterLab."""
 
+import os
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -63,3 +66,21 @@ def test_lab_adds_only_the_folder_and_the_first_lesson(
         f"--LabApp.default_url=/lab/tree/{first}",
         *options,
     ]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the hub's script is for a POSIX shell")
+@pytest.mark.parametrize("is_blocked", [False, True])
+def test_the_hubs_script_fills_the_students_home_and_always_starts_the_server(tmp_path, is_blocked):
+    guide = (lesson_paths()[0].parents[1] / "docs/hub.md").read_text("utf-8")
+    script = guide.partition("```sh\n")[2].partition("```")[0]
+    script = script.replace("/opt/course/bin/mclib", f"{shlex.quote(sys.executable)} -m mclib")
+    script = script.replace("/opt/course/bin/jupyterhub-singleuser", "echo started")
+    home = tmp_path / "a student"
+    home.mkdir()
+    if is_blocked:
+        (home / "monte-carlo").write_text("a file")
+    command = ["sh", "-c", script, "start-course", "--port=1"]
+    said = subprocess.check_output(command, env=os.environ | {"HOME": str(home)}, text=True)
+    assert said.endswith("started --port=1\n")
+    first = re.search(r'default_url = "/lab/tree/(.*)"', guide)[1]
+    assert (home / first).is_file() != is_blocked

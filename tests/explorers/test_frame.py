@@ -106,8 +106,8 @@ def test_with_no_views_the_frames_span_the_slider_and_include_the_start(monkeypa
     assert np.all(np.diff(values) > 0)
 
 
-def test_the_teaching_guides_examples_work():
-    guide = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
+def test_the_examples_for_authors_work():
+    guide = (Path(__file__).parents[2] / "docs" / "authoring.md").read_text(encoding="utf-8")
     namespace = {}
     for code in re.findall(r"```python\n(.*?)```", guide, re.DOTALL):
         exec(code, namespace)

@@ -18,7 +18,7 @@ read_once = functools.cache(ProblemSet)
 
 @pytest.fixture(scope="session")
 def week(tmp_path_factory):
-    """The teaching guide's example, with a written answer added."""
+    """The example in docs/authoring.md, with a written answer added."""
     return ProblemSet(str(save(tmp_path_factory.mktemp("set") / "week.ipynb", example_source())))
 
 

@@ -12,7 +12,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_raw_
 from mclib.course.homework.sets import with_id, without_tests
 from mclib.course.ipynb import notebook_bytes
 
-GUIDE = Path(__file__).parents[2] / "docs/teaching.md"
+GUIDE = Path(__file__).parents[2] / "docs/authoring.md"
 
 
 def typed(cell, name, *, solution=False, points=None):
@@ -23,7 +23,7 @@ def typed(cell, name, *, solution=False, points=None):
 
 
 def example_source():
-    section = GUIDE.read_text("utf-8").partition("### Writing a set")[2].partition("\n## ")[0]
+    section = GUIDE.read_text("utf-8").partition("## Writing a problem set")[2].partition("\n## ")[0]
     cells = []
     pattern = r"```python\n# ([^:\n]+)(?:: (\w+))?(?:, (\d))?\n(.*?)\n```"
     for kind, name, points, code in re.findall(pattern, section, re.DOTALL):

@@ -2,6 +2,10 @@
 
 An answer moves only if it takes nothing from the old lesson and changes nothing that the new lesson
 uses. Any doubt counts against it, and the cost is small: it is then quoted under its exercise.
+
+So it may use only its own names, built-in functions, a few libraries and the functions of earlier
+answers that move. None moves from below a cell whose effect cannot be read from its text, such as
+one with `%run`, `import *`, `exec` or a syntax error.
 """
 
 import ast

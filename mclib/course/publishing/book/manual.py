@@ -9,7 +9,11 @@ from mclib.course.running.remarks import Remarks
 from mclib.course.running.sources import Source
 
 # In the order in which a newcomer needs them. Any other page comes after these.
-_FIRST = ["installing", "commands", "teaching", "publishing", "homework", "api", "diagnostics"]
+_FIRST = [
+    *("installing", "commands"),
+    *("teaching", "publishing", "homework", "hub", "authoring"),
+    *("api", "diagnostics", "calibration", "measurements"),
+]
 
 
 def manual() -> list[Source]:
