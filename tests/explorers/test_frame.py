@@ -118,6 +118,8 @@ def test_the_examples_for_authors_work():
         in mc.check("disc_area", lambda r, n, rng: namespace["no_square"](r, n, rng)).message
     )
     assert mc.check("uniform_variance", 0.0833).passed
+    right, far, wrong = (mc.check("tail_proposal", namespace["stats"].norm(m)) for m in (3, 1, -3))
+    assert right.passed and "nearer to 3" in far.message and "wrong side" in wrong.message
 
 
 def test_a_callback_on_another_thread_waits_for_the_running_cell():

@@ -23,7 +23,9 @@ def typed(cell, name, *, solution=False, points=None):
 
 
 def example_source():
-    section = GUIDE.read_text("utf-8").partition("## Writing a problem set")[2].partition("\n## ")[0]
+    section = (
+        GUIDE.read_text("utf-8").partition("## Writing a problem set")[2].partition("\n## ")[0]
+    )
     cells = []
     pattern = r"```python\n# ([^:\n]+)(?:: (\w+))?(?:, (\d))?\n(.*?)\n```"
     for kind, name, points, code in re.findall(pattern, section, re.DOTALL):

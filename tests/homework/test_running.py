@@ -113,7 +113,9 @@ def test_a_minute_by_the_clock_counts_only_if_the_cell_worked_or_slept(share, ru
 def test_feedback_names_the_mistake_and_shows_no_test(marked):
     html = (marked / "out/feedback/wrong.html").read_text("utf-8").partition("</main>")[0]
     assert "That is the mean square." in html and "No module named" in html
-    assert not re.search("Mistake|AnyMethod|HIDDEN|Variances add|That is the fraction|<script", html)
+    assert not re.search(
+        "Mistake|AnyMethod|HIDDEN|Variances add|That is the fraction|<script", html
+    )
     written = (marked / "out/written.html").read_text("utf-8")
     assert "One for each." in written and r"\sigma^2/N" in written
 
