@@ -6,8 +6,8 @@ from typing import TypedDict
 import numpy as np
 
 from mclib.exercises.judges.values import Number
-from mclib.exercises.registry import everything, solution_code
-from mclib.exercises.verdict import inline_html
+from mclib.exercises.registry import Exercise, find, solution_code
+from mclib.exercises.verdict import NotYet, inline_html
 
 
 class Values(TypedDict):
@@ -32,23 +32,24 @@ def describe(names: list[str]) -> dict[str, Description]:
     """The exercises that have these names. A name that none has is left out."""
     described = {}
     for name in names:
-        if exercise := everything(name[:2]).get(name):
-            values = None
-            if type(exercise.judge) is Number:  # a subclass may judge in its own way
-                mistakes = [(inline_html(m.message), _floats(m.answer)) for m in exercise.mistakes]
-                values = Values(
-                    right=_floats(exercise.answer),
-                    tolerance=float(exercise.judge.tolerance),
-                    mistakes=mistakes,
-                )
+        with contextlib.suppress(NotYet):
+            exercise = find(name)
             described[name] = Description(
                 name=name,
                 hints=list(map(inline_html, exercise.hints)),
                 reasoning=inline_html(exercise.reasoning),
                 code=solution_code(exercise),
-                values=values,
+                values=_values(exercise),
             )
     return described
+
+
+def _values(exercise: Exercise) -> Values | None:
+    # A subclass of Number may judge in its own way.
+    if type(exercise.judge) is not Number or not (right := _floats(exercise.answer)):
+        return None
+    mistakes = [(inline_html(each.message), _floats(each.answer)) for each in exercise.mistakes]
+    return Values(right=right, tolerance=float(exercise.judge.tolerance), mistakes=mistakes)
 
 
 def _floats(answer: object) -> list[float]:

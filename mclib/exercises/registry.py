@@ -99,7 +99,8 @@ def full_name(typed: str) -> str:
     return names[int(number[2]) - 1] if 0 < int(number[2]) <= len(names) else typed
 
 
-def _find(typed: Any) -> Exercise:
+def find(typed: Any) -> Exercise:
+    """The exercise with this name or number. If there is none, `NotYet` says what to try."""
     if not isinstance(typed, str):
         raise NotYet('The name of the exercise comes first, in quotes: `mc.check("name", answer)`.')
     name = full_name(typed)
@@ -150,7 +151,7 @@ def check(name: str, answer: Any = ..., *, rng: Seed = 0) -> Verdict:
     'not attempted'
     """
     try:
-        verdict = judge(_find(name), answer, rng)
+        verdict = judge(find(name), answer, rng)
     except NotYet as objection:
         verdict = Verdict(NOT_YET, str(objection))
     return verdict.queued()
@@ -159,7 +160,7 @@ def check(name: str, answer: Any = ..., *, rng: Seed = 0) -> Verdict:
 def hint(name: str, level: int | None = None) -> Note:
     """Give a hint: a stronger one on each call, or the one numbered `level`, from 1."""
     try:
-        exercise = _find(name)
+        exercise = find(name)
     except NotYet as objection:
         return Note("No hint.", str(objection)).queued()
     if level is None:
@@ -172,7 +173,7 @@ def hint(name: str, level: int | None = None) -> Note:
 def solution(name: str) -> Note:
     """Show the worked solution of an exercise, with its reasoning."""
     try:
-        exercise = _find(name)
+        exercise = find(name)
     except NotYet as objection:
         return Note("No solution.", str(objection)).queued()
     return Note("Solution.", exercise.reasoning, solution_code(exercise)).queued()

@@ -86,9 +86,9 @@ def test_each_exercise_has_its_own_link_where_its_question_starts():
         code("print('given')"),
         code('answer = ...\n\nmc.check("4.2", answer)', "skip", "exercise"),
         text("**Exercise 4.2.** Second, with the same number and no check."),
-        text("## Next"),
-        text("Third, with no number.", "skip", "exercise"),
+        text("## Next\n\nThird, with no number.", "skip", "exercise"),
         code('mc.check("04_importance", importance)'),
+        code('mc.check("04_importance", another_try)'),
     )
     html = "".join(cell.source for cell in page)
     found = re.findall(r'(?:id|href)="(#?exercise[^"]*)"|(First|Second|Third|Hint 1)', html)
@@ -99,7 +99,7 @@ def test_each_exercise_has_its_own_link_where_its_question_starts():
     ]
     assert html.count("<form") == 1 and "Worked solution" not in html
     hidden = ["remove-input" in cell.metadata.tags for cell in page if cell.cell_type == "code"]
-    assert hidden == [False, True, False]
+    assert hidden == [False, True, False, False]
 
 
 def test_pictures_become_files_and_one_that_is_withheld_leaves_none():

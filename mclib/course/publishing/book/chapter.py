@@ -42,6 +42,7 @@ class Chapter:
     _label: exercises.Label | None = None  # of the question that the next check belongs to
     _question: int | None = None  # where in `body` that question starts
     _ids: set[str] = field(default_factory=set)  # of the exercises
+    _helped: set[str] = field(default_factory=set)  # the names of those that have had their hints
 
     def notebook(self, links: str = "") -> NotebookNode:
         """The page, with the HTML of `links` under its title."""
@@ -61,8 +62,6 @@ class Chapter:
     def add_prose(self, cell: NotebookNode) -> None:
         kinds = " ".join(["prose", *sorted(_tags(cell))])
         blocks = self._blocks(cell)
-        if "exercise" in kinds and self._question is None:
-            self._question = len(self.body)
         if any(b.name in HEADINGS and b.text.strip() and b.select("[href], img") for b in blocks):
             self.markup.remarks.add("a heading loses its link or picture in the book", cell)
         blocks = self._take_title(blocks)
@@ -71,13 +70,17 @@ class Chapter:
                 for heading in run:
                     self._add_heading(heading)
             else:
+                if "exercise" in kinds and self._question is None:
+                    self._question = len(self.body)
                 html = "".join(_for_theme(self._linked(block)) for block in run)
                 self.add_html(f'<div class="{kinds}">{html}</div>')
         if not self.opening and not self._levels and blocks and blocks[0].name == "p":
             self.opening = "" if re.search(r"[$\\]", blocks[0].text) else blocks[0].text
 
     def add_code(self, cell: NotebookNode, described: list[Description], *, answers: bool) -> None:
-        """The cell, and under it the help for each exercise that it checks."""
+        """The cell, and under it the help for each exercise that it is the first to check."""
+        described = [each for each in described if each["name"] not in self._helped]
+        self._helped.update(each["name"] for each in described)
         question = len(self.body) if self._question is None else self._question
         self._add_cell(cell, hide_code=exercises.is_replaced_by_a_box(cell, described))
         for exercise in described:
