@@ -30,7 +30,9 @@ function search(query, ending) {
   const results = PLACES.map((place) => {
     const [title, passages] = [stemmed(place.title), place.passages.map(stemmed)];
     if (!words.length || count(title + passages.join("")) < words.length) return null;
-    const fits = passages.map((text) => count(text) + words.length * text.includes(phrase));
+    // A passage that starts with the phrase, as an entry of the glossary does, fits best of all.
+    const fit = (text) => count(text) + words.length * text.includes(phrase) + text.startsWith(phrase);
+    const fits = passages.map(fit);
     const passage = place.passages[fits.indexOf(Math.max(...fits))] ?? "";
     const score =
       title.includes(phrase) * (10 + (20 * phrase.length) / title.length) +
