@@ -71,8 +71,15 @@ def colab_cell() -> tuple[str, ...]:
 def environments() -> dict[str, Environment]:
     checkout = ["--editable", ".[test]"]
     front_ends = "tests/browser/test_front_ends.py"
+    # nbgrader asks for newer front ends than students need, for menus that the tests do not use.
+    too_old_for_nbgrader = [pin for pin in lower_bounds() if re.match("jupyterlab=|notebook=", pin)]
     return {
-        "lowest": Environment(PYTHONS[0], [*checkout, *lower_bounds()], tests=[]),
+        "lowest": Environment(
+            PYTHONS[0],
+            [*checkout, *(pin for pin in lower_bounds() if pin not in too_old_for_nbgrader)],
+            tests=[],
+            then_pip=("install", "--quiet", *too_old_for_nbgrader),
+        ),
         "newest": Environment("3.13", checkout, tests=[]),
         "subshells": Environment(
             PYTHONS[0],
