@@ -36,7 +36,8 @@ def move_answers_to_the_end(article: Tag) -> None:
         parts[0].insert_before(_parsed(pieces.pointer(entries[-1])))
         for part in parts:
             part.extract()
-    article.append(_parsed(pieces.sections(entries)))
+    if entries:
+        article.append(_parsed(pieces.sections(entries)))
 
 
 def _answers(article: Tag) -> list[tuple[str, list[Tag]]]:
