@@ -216,18 +216,12 @@ def test_the_pdf_has_a_title_page_true_contents_and_nothing_clipped(book):
 
 
 def test_the_pdf_has_hints_and_answers_at_the_end_of_the_chapter_on_the_pages_it_names(book):
-    pages = [" ".join(p.extract_text().split()) for p in pypdf.PdfReader(book / "book.pdf").pages]
-    whole = " ".join(pages)
-    order = [
-        "Obvious",
-        "LASTWORD",
-        "Look at $1",
-        "Halve it",
-        "By symmetry",
-        "Because",
-        "MODELANSWER",
-    ]
-    assert sorted([*order, "LASTCOLUMN"], key=whole.index) == [*order, "LASTCOLUMN"]
-    for pointer, words in [("hints are", "Look"), ("solution is", "symmetry"), ("1 is", "Because")]:
-        assert words in pages[int(re.search(rf"{pointer} on page (\d+)", whole)[1]) - 1]
-    assert "What is half" in pages[int(re.search(r"7.1 from page (\d+)", whole)[1]) - 1]
+    # Spaces are dropped, because some versions of pypdf put them inside words.
+    pages = ["".join(p.extract_text().split()) for p in pypdf.PdfReader(book / "book.pdf").pages]
+    whole = "".join(pages)
+    hints, answers = ["Lookat$1", "Halveit"], ["Bysymmetry", "Because", "MODELANSWER"]
+    order = ["Obvious", "LASTWORD", *hints, *answers, "LASTCOLUMN"]  # which is the next chapter's
+    assert sorted(order, key=whole.index) == order
+    for pointer, words in [("hintsare", "Look"), ("solutionis", "symmetry"), ("1is", "Because")]:
+        assert words in pages[int(re.search(rf"{pointer}onpage(\d)", whole)[1]) - 1]
+    assert "Whatishalf" in pages[int(re.search(r"7.1frompage(\d)", whole)[1]) - 1]

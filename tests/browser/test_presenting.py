@@ -163,19 +163,12 @@ def test_the_speakers_window_and_the_audiences_stay_in_step(deck, page):
 
 def test_the_handout_has_each_slide_whole_on_a_page(deck):
     pages = pypdf.PdfReader(deck.with_suffix(".pdf"), strict=True).pages
-    texts = [page.extract_text() for page in pages]
-    assert [content.split()[0] for content in texts] == [
-        "Title",
-        "Explorer",
-        "Tall",
-        "Wrong",
-        "Bare",
-        "Macros",
-        "Crowded",
-    ]
+    texts = ["".join(page.extract_text().split()) for page in pages]  # pypdf may split a word
+    headings = ["Title", "Explorer", "Tall", "Wrong", "Bare", "Macros", "Crowded"]
+    assert all(each.startswith(heading) for each, heading in zip(texts, headings, strict=True))
     assert "aligned" not in texts[0]
-    assert "Frame 1" in texts[1]
-    assert "The last line." in texts[2]
+    assert "Frame1" in texts[1]
+    assert "Thelastline." in texts[2]
     assert pages[0].mediabox.width / pages[0].mediabox.height == pytest.approx(16 / 9)
 
 
