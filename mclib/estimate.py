@@ -115,6 +115,9 @@ class Estimate:
         return self._mapped(lambda x: x * factor, self.stderr * abs(factor))
 
     __radd__, __rmul__ = __add__, __mul__
+    # This is above a NumPy scalar's priority and below an array's, so that a scalar on the left
+    # calls these methods directly. Going through an array, NumPy 2.0 gives a false warning.
+    __array_priority__ = -1
 
     def __truediv__(self, other: float) -> "Estimate":
         divisor = _plain_number(other)

@@ -91,7 +91,8 @@ def test_probes_never_make_scipy_search():
 
 @pytest.mark.parametrize("p", [stats.poisson(3), stats.binom(50, 0.2), stats.geom(1e-3, loc=-4)])
 def test_the_table_of_a_discrete_distribution_is_scipys(p):
-    axis, u = as_marginal(p, "p"), np.array([1e-9, 0.001, 0.3, 0.5, 0.9])
+    # No u is exactly at a step of a CDF, where rounding would decide the quantile.
+    axis, u = as_marginal(p, "p"), np.array([1e-9, 0.0015, 0.3, 0.5, 0.9])
     assert (list(axis.ppf(u)), list(axis.isf(u))) == (list(p.ppf(u)), list(p.isf(u)))
     x = np.array([-10, 0, 2.5, 7, 45])
     assert axis.cdf(x) == pytest.approx(p.cdf(x), rel=1e-9, abs=0)

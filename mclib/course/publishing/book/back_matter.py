@@ -49,7 +49,7 @@ def _answers(article: Tag) -> list[tuple[str, list[Tag]]]:
         if not _TELLS.search(summary) or any(last[-1] is p for p in part.parents if last):
             continue
         kind = "hint" if "hint" in summary.lower() else "answer"
-        if kind == last_kind and part.find_previous_sibling() is last[-1]:
+        if kind == last_kind and part.find_previous_sibling(True) is last[-1]:
             last.append(part)
         else:
             groups.append((kind, [part]))
