@@ -107,10 +107,8 @@ def _article(page: Path) -> Tag:
 
 
 def _sphinx(source: Path, site: Path) -> None:
-    # -P, so that no file of the user's stands in for a module. With frozen modules, the debugger
-    # that an older ipykernel imports would print a warning.
-    python = [sys.executable, "-P", "-Xfrozen_modules=off"]
-    command = [*python, "-m", "sphinx", "--quiet", "--no-color"]
+    # -P, so that no file of the user's stands in for a module.
+    command = [sys.executable, "-P", "-m", "sphinx", "--quiet", "--no-color"]
     folders = ["--doctree-dir", site.with_name("doctrees"), source, site]
     done = subprocess.run([*command, *map(str, folders)], capture_output=True)
     print(done.stderr.decode(errors="replace"), end="", file=sys.stderr)
