@@ -17,7 +17,7 @@ def read_bytes(path: Path) -> bytes:
 def make_folder(folder: Path) -> None:
     """Create the folder if need be, and find out now whether files can be written in it."""
     # Not tempfile, which on Windows goes on trying new names when it is denied permission.
-    trial = folder / f".{uuid.uuid4().hex}.partial"
+    trial = _temporary_in(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         trial.touch()
@@ -30,7 +30,7 @@ def make_folder(folder: Path) -> None:
 
 def write_file(path: Path, content: bytes) -> None:
     """Write all of the content or none: an interruption never leaves half a file."""
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    partial = _temporary_in(path.parent)
     try:
         try:
             with partial.open("wb") as file:
@@ -42,3 +42,7 @@ def write_file(path: Path, content: bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise CourseError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _temporary_in(folder: Path) -> Path:
+    return folder / f".{uuid.uuid4().hex}.partial"

@@ -7,8 +7,9 @@ from bs4 import BeautifulSoup, Tag
 
 from mclib.course.publishing.templates import TEMPLATES
 
-_MAY_TELL = "details:not(.hide), .solution, .tag_solution, .text_html:has(.mc-note)"
-_TELLS = re.compile(r"answer|solution|hint", re.IGNORECASE)  # unlike a fold such as "Proof"
+_CANDIDATES = "details:not(.hide), .solution, .tag_solution, .text_html:has(.mc-note)"
+# A fold is moved only if its summary has one of these words, so one called "Proof" stays.
+_GIVES_AWAY = re.compile(r"answer|solution|hint", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
@@ -20,10 +21,10 @@ class Entry(NamedTuple):
 
 
 def move_answers_to_the_end(article: Tag) -> None:
-    """Put the page number in the place of each, and gather them under *Hints* and *Answers*."""
+    """Gather them under *Hints* and *Answers*, and leave a page reference where each one was."""
     pieces: Any = TEMPLATES.get_template("book/back_matter.html").module
     entries: list[Entry] = []
-    answers = 0  # that are not those of an exercise, and so need numbers of their own
+    answers = 0  # counts the answers that belong to no exercise, which need their own numbers
     for kind, parts in _answers(article):
         if exercise := parts[0].find_parent(class_="exercise-help"):
             title = str(exercise["data-title"])
@@ -43,10 +44,10 @@ def move_answers_to_the_end(article: Tag) -> None:
 def _answers(article: Tag) -> list[tuple[str, list[Tag]]]:
     """Each hint or answer. Neighbours of the same kind, such as an exercise's hints, are one."""
     groups: list[tuple[str, list[Tag]]] = []
-    for part in article.select(_MAY_TELL):
+    for part in article.select(_CANDIDATES):
         summary = part.summary.text if part.name == "details" and part.summary else "answer"
         last_kind, last = groups[-1] if groups else ("", [])
-        if not _TELLS.search(summary) or any(last[-1] is p for p in part.parents if last):
+        if not _GIVES_AWAY.search(summary) or any(last[-1] is p for p in part.parents if last):
             continue
         kind = "hint" if "hint" in summary.lower() else "answer"
         if kind == last_kind and part.find_previous_sibling(True) is last[-1]:

@@ -17,13 +17,13 @@ _EMBEDDED = re.compile(r"data:([^;,]+);base64,(.*)", re.DOTALL)
 
 
 class Media(NamedTuple):
-    """The pictures of the `site`, as seen from a page whose way up to it is `root`."""
+    """The pictures of the `site`. `root` is the path from the page to the site, such as ``../``."""
 
     site: Path
     root: str = ""
 
     def take_from(self, block: Tag) -> None:
-        """Move what is embedded in the block to files. Pictures then load as the reader nears."""
+        """Move what is embedded in the block to files. A picture then loads only when near."""
         for part in [block] if block.has_attr("src") else block.select("[src]"):
             found = _EMBEDDED.fullmatch(str(part["src"]))
             if not found or not (suffix := mimetypes.guess_extension(found[1])):
@@ -43,11 +43,16 @@ class Media(NamedTuple):
 
 def _keep_its_place(picture: Tag, content: bytes) -> None:
     """Tell the browser a figure's shape, so that the text does not jump when the figure comes."""
-    is_figure = "picture" in picture.get_attribute_list("class")
-    if is_figure or picture.get("data-backdrop") == "0":
-        with contextlib.suppress(OSError):  # Pillow does not read SVG
-            width, height = Image.open(io.BytesIO(content)).size
-            holder = picture if is_figure else picture.find_parent("div") or picture
-            holder["style"] = f"aspect-ratio: {width} / {height}; {holder.get('style', '')}".strip()
-            if is_figure:
-                picture["width"] = picture.get("width") or str(width)
+    with contextlib.suppress(OSError):  # Pillow does not read SVG
+        if "picture" in picture.get_attribute_list("class"):
+            width = _give_shape(picture, content)
+            picture["width"] = picture.get("width") or str(width)
+        elif picture.get("data-backdrop") == "0":  # an explorer's pictures share their parent's box
+            _give_shape(picture.find_parent("div") or picture, content)
+
+
+def _give_shape(box: Tag, content: bytes) -> int:
+    """Give the box the proportions of the picture in `content`, and return that picture's width."""
+    width, height = Image.open(io.BytesIO(content)).size
+    box["style"] = f"aspect-ratio: {width} / {height}; {box.get('style', '')}".strip()
+    return width

@@ -17,6 +17,7 @@ from mclib.course.publishing.book.search import search_index
 from mclib.course.publishing.templates import FOLDER, TEMPLATES
 
 # MathJax's parts for HTML output are 0.9 MB in all. The decks' one file, for SVG, is 2.3 MB.
+# These are the files that MathJax fetches for the list in `loader.load`, in book.js.
 _MATHJAX_PARTS = [
     "core.js",
     "input/tex-full.js",

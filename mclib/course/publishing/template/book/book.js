@@ -52,7 +52,7 @@ async function typesetNearby() {
 async function typeset() {
   await typesetNearby();
   await MathJax.typesetPromise([".bd-main", ".bd-links"]);
-  // A link's text may use macros that this page lacks. Its TeX is then the better sight.
+  // A link's text may use macros that this page lacks. Show its TeX instead of an error.
   for (const { typesetRoot: formula, math } of MathJax.startup.document.math) {
     if (formula.closest("a") && formula.querySelector("[data-mjx-error]")) formula.replaceWith(math);
   }
